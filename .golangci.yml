@@ -1,0 +1,21 @@
+version: "2"
+linters:
+  default: standard
+  enable: [bodyclose, errorlint, gocritic, misspell, nilerr, revive, testifylint, unconvert, unparam, usestdlibvars]
+  settings:
+    testifylint:
+      disable: [require-error, float-compare]
+  exclusions:
+    presets: [std-error-handling]
+    rules:
+      - path: ^internal/ # a method that satisfies an interface is described there
+        linters: [revive]
+        text: exported method
+formatters:
+  enable: [gofmt, goimports]
+  settings:
+    goimports:
+      local-prefixes: [github.com/celauthz/celauthz]
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

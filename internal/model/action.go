@@ -1,0 +1,105 @@
+package model
+
+// Action is what a step does: one of the types in this file.
+type Action interface {
+	// Kind is the key that introduces the action in YAML.
+	Kind() string
+}
+
+// Require denies unless Expr holds.
+type Require struct {
+	Expr Text
+	Page Page
+}
+
+// Forbid denies if Expr holds.
+type Forbid struct {
+	Expr Text
+	Page Page
+}
+
+// Page is what a denied user is shown. The zero Page has the defaults.
+type Page struct {
+	RejectMsg             map[string]string // HTML by language
+	HideErrorURL          bool
+	AllowReauthentication bool
+	ShowUserAttribute     string
+}
+
+// Keep drops the values for which an expression over name and value is false.
+// It has either All or Attributes.
+type Keep struct {
+	All        Text
+	Attributes []Binding
+}
+
+// Set gives attributes new values, all computed before any is stored.
+type Set struct {
+	Attributes []Binding
+}
+
+// Limit drops whole attributes: those for which Expr is false or, without an
+// Expr, those that are not among Names.
+type Limit struct {
+	Expr  Text
+	Names []Text
+}
+
+// Rename moves values to other names. Of the built-in tables in Use, a later
+// one wins over an earlier one, and Map wins over all.
+type Rename struct {
+	Use       []Text
+	Map       []Mapping
+	Duplicate bool // keep the old name too
+}
+
+// Mapping is one entry of a Rename.
+type Mapping struct {
+	From Text
+	To   []Text
+}
+
+// Authorize is SimpleSAMLphp's authorize:Authorize.
+type Authorize struct {
+	Deny  bool
+	Exact bool // regex: false
+	Rules []Rule
+	Page  Page
+}
+
+// Rule matches if the attribute has a value that meets one of Values.
+type Rule struct {
+	Attribute   Text
+	Values      []Text
+	SPEntityIDs []Text // if there are any, the rule counts for these SPs only
+}
+
+// FilterScopes is SimpleSAMLphp's saml:FilterScopes.
+type FilterScopes struct {
+	Attributes    []Text // none: the defaults
+	DropNonScoped bool   // allowNonScoped: false
+	HostFallback  string // "always", "undeclared" or "never"; "" is "always"
+}
+
+// Todo is work that a migration left. A policy that has one does not compile.
+type Todo struct {
+	Text Text
+}
+
+func (Require) Kind() string      { return "require" }
+func (Forbid) Kind() string       { return "forbid" }
+func (Keep) Kind() string         { return "keep" }
+func (Set) Kind() string          { return "set" }
+func (Limit) Kind() string        { return "limit" }
+func (Rename) Kind() string       { return "rename" }
+func (Authorize) Kind() string    { return "authorize" }
+func (FilterScopes) Kind() string { return "filterScopes" }
+func (Todo) Kind() string         { return "todo" }
+
+// Checked returns the attributes whose scopes are checked.
+func (f FilterScopes) Checked() []Text {
+	if len(f.Attributes) > 0 {
+		return f.Attributes
+	}
+	return Texts("eduPersonPrincipalName", "eduPersonScopedAffiliation")
+}

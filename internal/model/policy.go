@@ -1,0 +1,43 @@
+// Package model is a policy as plain data. Package rules reads, writes and
+// lowers it; it lives here so that its shape is no promise to other modules.
+package model
+
+import "github.com/celauthz/celauthz/internal/diag"
+
+// Version is the policy format that is written, and the newest that is read.
+const Version = 1
+
+// Policy is an ordered list of steps.
+type Policy struct {
+	Source  *diag.Source // nil unless it was read from a file
+	Comment string       // heads the file; lines without their "#"
+	Defines []Binding
+	Steps   []Step
+}
+
+// Binding pairs a name, of a definition or an attribute, with a CEL expression.
+type Binding struct {
+	Name Text
+	Expr Text
+}
+
+// Step is one thing that a policy does.
+type Step struct {
+	Pos     diag.Pos
+	Comment string // stands above the step; lines without their "#"
+	Name    string // optional
+	When    Text   // optional CEL guard
+	Action  Action
+	// Native is the authorize or filterScopes that Action was lowered from, if any.
+	Native Action
+}
+
+// Sealed is a Policy that shows nothing to other modules. rules.Policy is
+// defined as this type, so a conversion opens it.
+type Sealed struct{ policy *Policy }
+
+// Seal hides a policy.
+func Seal(p *Policy) *Sealed { return &Sealed{p} }
+
+// Open returns the policy, which must not be changed; nil for the zero Sealed.
+func (s *Sealed) Open() *Policy { return s.policy }
