@@ -1,0 +1,121 @@
+package rules
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/celauthz/celauthz/internal/model"
+	"github.com/celauthz/celauthz/internal/suggest"
+	"github.com/celauthz/celauthz/internal/tree"
+)
+
+var (
+	switches      = []string{"deny", "regex", "errorURL", "allow_reauthentication"}
+	truthWords    = []string{"true", "false", "yes", "no", "y", "n", "on", "off", "1", "0"}
+	hostFallbacks = []string{"always", "undeclared", "never"}
+)
+
+func isTruthWord(text string) bool { return slices.Contains(truthWords, strings.ToLower(text)) }
+
+// authorize follows the PHP module: a key is an option only if its value has
+// the option's type, and anything else is an attribute rule.
+func (p parser) authorize(n *tree.Node) (a model.Authorize) {
+	for _, e := range p.Map(n, "authorize") {
+		switch key, kind := e.Key.Value, e.Value.Kind; {
+		case key == "deny" && kind == tree.Bool:
+			a.Deny = e.Value.IsTrue()
+		case key == "regex" && kind == tree.Bool:
+			a.Exact = !e.Value.IsTrue()
+		case slices.Contains(switches, key) && kind == tree.Bool,
+			key == "reject_msg" && kind == tree.Map,
+			key == "show_user_attribute" && kind == tree.String:
+			p.pageOption(&a.Page, e)
+		case !p.mistakenSwitch(e):
+			a.Rules = append(a.Rules, p.rule(e))
+		}
+	}
+	return a
+}
+
+// mistakenSwitch catches an option that would pass for an attribute rule, and
+// so turn a deny-list into an allow-list.
+func (p parser) mistakenSwitch(e tree.Entry) bool {
+	key := e.Key.Value
+	if !e.Value.IsScalar() || !isTruthWord(e.Value.Value) {
+		return false
+	}
+	option, near := suggest.Nearest(key, switches)
+	switch {
+	case !near:
+		return false
+	case option == key:
+		p.Errorf(e.Value, "%s is an option only when it is true or false, without quotes; write that, or the list [%q] if an attribute is meant", key, e.Value.Value)
+	default:
+		p.Errorf(e.Key, "%q is no option; did you mean %q? If an attribute is meant, write the list [%q]", key, option, e.Value.Value)
+	}
+	return true
+}
+
+func (p parser) rule(e tree.Entry) model.Rule {
+	rule := model.Rule{Attribute: p.located(e.Key)}
+	if e.Value.Kind != tree.Map {
+		rule.Values = p.ruleValues(e.Value, e.Key.Value)
+		return rule
+	}
+	if e.Value.Get("values") == nil {
+		p.Errorf(e.Value, "the rule for %s has no values; write {values: […], spEntityIDs: […]}", e.Key.Value)
+	}
+	for _, field := range p.Fields(e.Value, "a rule", "values", "spEntityIDs") {
+		if field.Key.Value == "values" {
+			rule.Values = p.ruleValues(field.Value, e.Key.Value)
+		} else if rule.SPEntityIDs = p.texts(field.Value, "an entity ID"); len(rule.SPEntityIDs) == 0 {
+			p.Errorf(field.Value, "with no spEntityIDs the rule counts nowhere; list them, or leave the key out to make it count everywhere")
+		}
+	}
+	return rule
+}
+
+func (p parser) ruleValues(n *tree.Node, attribute string) (values []model.Text) {
+	items := tree.OneOrMore(n)
+	for i, item := range items {
+		switch {
+		case item.Kind == tree.Bool:
+			p.Errorf(item, "the rule for %s has a boolean as its value; write %q if the text is meant", attribute, item.Value)
+		case !item.IsScalar():
+			p.Mismatch(item, "the rule for "+attribute, "a pattern or a value")
+		case n.Flow && i > 0 && splitsName(items[i-1], item):
+			p.Errorf(items[i-1], "inside [ ], YAML splits a distinguished name at its commas; put each value in quotes")
+			return values
+		}
+		values = append(values, p.located(item))
+	}
+	return values
+}
+
+// splitsName recognises the parts of [CN=Staff,DC=example].
+func splitsName(a, b *tree.Node) bool {
+	return a.Plain && b.Plain && strings.Contains(a.Value, "=") && strings.Contains(b.Value, "=") &&
+		a.Pos.Line == b.Pos.Line && b.Pos.Column == a.Pos.Column+len([]rune(a.Value))+len(",")
+}
+
+func (p parser) filterScopes(n *tree.Node) (f model.FilterScopes) {
+	if n.Kind != tree.Map {
+		p.Mismatch(n, "filterScopes", "a map of options, or {} for the defaults")
+		return f
+	}
+	for _, e := range p.Fields(n, "filterScopes", "attributes", "allowNonScoped", "hostFallback") {
+		switch key := e.Key.Value; key {
+		case "attributes":
+			if f.Attributes = p.texts(e.Value, "an attribute name"); len(f.Attributes) == 0 {
+				p.Errorf(e.Value, "attributes is empty, so nothing would be checked; name some, or leave the key out for the defaults")
+			}
+		case "allowNonScoped":
+			f.DropNonScoped = !p.Bool(e.Value, key)
+		case "hostFallback":
+			if f.HostFallback = e.Value.Value; !slices.Contains(hostFallbacks, f.HostFallback) {
+				p.Errorf(e.Value, "unknown hostFallback %q; %s", f.HostFallback, suggest.Hint(f.HostFallback, hostFallbacks))
+			}
+		}
+	}
+	return f
+}

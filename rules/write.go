@@ -1,0 +1,149 @@
+package rules
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+
+	"github.com/celauthz/celauthz/internal/model"
+)
+
+func write(policy *model.Policy) []byte {
+	var w yamlWriter
+	if policy.Comment != "" {
+		w.comment(policy.Comment)
+		w.blankLine()
+	}
+	w.line("version", strconv.Itoa(model.Version))
+	if len(policy.Defines) > 0 {
+		w.bindings("define", policy.Defines)
+	}
+	w.nest("steps", "[]", func() {
+		for i, step := range policy.Steps {
+			if i > 0 {
+				w.blankLine()
+			}
+			w.comment(step.Comment)
+			w.item(func() { w.step(step) })
+		}
+	})
+	return w.out.Bytes()
+}
+
+func (w *yamlWriter) step(step model.Step) {
+	if step.Name != "" {
+		w.text("name", step.Name)
+	}
+	if step.When.Value != "" {
+		w.expr("when", step.When.Value)
+	}
+	switch kind := step.Action.Kind(); a := step.Action.(type) {
+	case model.Require:
+		w.expr(kind, a.Expr.Value)
+		w.page(a.Page)
+	case model.Forbid:
+		w.expr(kind, a.Expr.Value)
+		w.page(a.Page)
+	case model.Keep:
+		if a.All.Value != "" {
+			w.expr(kind, a.All.Value)
+		} else {
+			w.bindings(kind, a.Attributes)
+		}
+	case model.Set:
+		w.bindings(kind, a.Attributes)
+	case model.Limit:
+		if a.Expr.Value != "" {
+			w.expr(kind, a.Expr.Value)
+		} else {
+			w.list(kind, model.Values(a.Names))
+		}
+	case model.Rename:
+		w.nest(kind, "{}", func() { w.rename(a) })
+	case model.Authorize:
+		w.nest(kind, "{}", func() { w.authorize(a) })
+	case model.FilterScopes:
+		w.nest(kind, "{}", func() { w.filterScopes(a) })
+	case model.Todo:
+		w.text(kind, a.Text.Value)
+	}
+}
+
+func (w *yamlWriter) bindings(key string, bindings []model.Binding) {
+	w.nest(key, "{}", func() {
+		for _, b := range bindings {
+			w.expr(b.Name.Value, b.Expr.Value)
+		}
+	})
+}
+
+func (w *yamlWriter) page(page model.Page) {
+	if len(page.RejectMsg) > 0 {
+		w.nest("reject_msg", "{}", func() {
+			for _, language := range slices.Sorted(maps.Keys(page.RejectMsg)) {
+				w.text(language, page.RejectMsg[language])
+			}
+		})
+	}
+	if page.HideErrorURL {
+		w.line("errorURL", "false")
+	}
+	if page.AllowReauthentication {
+		w.line("allow_reauthentication", "true")
+	}
+	if page.ShowUserAttribute != "" {
+		w.text("show_user_attribute", page.ShowUserAttribute)
+	}
+}
+
+func (w *yamlWriter) rename(r model.Rename) {
+	if len(r.Use) > 0 {
+		w.list("use", model.Values(r.Use))
+	}
+	if len(r.Map) > 0 {
+		w.nest("map", "{}", func() {
+			for _, m := range r.Map {
+				w.oneOrMore(m.From.Value, model.Values(m.To))
+			}
+		})
+	}
+	if r.Duplicate {
+		w.line("duplicate", "true")
+	}
+}
+
+func (w *yamlWriter) authorize(a model.Authorize) {
+	if a.Deny {
+		w.line("deny", "true")
+	}
+	if a.Exact {
+		w.line("regex", "false")
+	}
+	for _, rule := range a.Rules {
+		name, values := rule.Attribute.Value, model.Values(rule.Values)
+		switch {
+		case len(rule.SPEntityIDs) > 0:
+			w.nest(name, "{}", func() {
+				w.list("values", values)
+				w.list("spEntityIDs", model.Values(rule.SPEntityIDs))
+			})
+		case name == "show_user_attribute", slices.ContainsFunc(values, isTruthWord):
+			w.list(name, values) // a list is never taken for an option
+		default:
+			w.oneOrMore(name, values)
+		}
+	}
+	w.page(a.Page)
+}
+
+func (w *yamlWriter) filterScopes(f model.FilterScopes) {
+	if len(f.Attributes) > 0 {
+		w.list("attributes", model.Values(f.Attributes))
+	}
+	if f.DropNonScoped {
+		w.line("allowNonScoped", "false")
+	}
+	if f.HostFallback != "" {
+		w.text("hostFallback", f.HostFallback)
+	}
+}
