@@ -13,6 +13,7 @@ type Registry struct {
 	byID         map[string]*Entity
 	validUntil   time.Time
 	allowExpired bool
+	warnings     []error
 }
 
 // NewRegistry returns a registry of the entities, which must not be changed
@@ -22,11 +23,15 @@ func NewRegistry(entities ...*Entity) *Registry {
 	r := &Registry{byID: make(map[string]*Entity, len(entities))}
 	for _, e := range entities {
 		if e != nil && !e.reference && r.byID[e.EntityID] == nil {
-			r.byID[e.EntityID] = e
-			r.entities = append(r.entities, e)
+			r.add(e)
 		}
 	}
 	return r
+}
+
+func (r *Registry) add(e *Entity) {
+	r.byID[e.EntityID] = e
+	r.entities = append(r.entities, e)
 }
 
 // Lookup implements [Source]. An entity whose ValidUntil has passed gives
@@ -51,6 +56,11 @@ func (r *Registry) Len() int { return len(r.entities) }
 // ValidUntil returns the validUntil of the document that the registry was read
 // from, or the zero time if there is none. Single entities may expire sooner.
 func (r *Registry) ValidUntil() time.Time { return r.validUntil }
+
+// Warnings returns what was wrong with single entities of the document that
+// the registry was read from: one that was skipped, repeated or expired. Each
+// reads "file:line:column: cause".
+func (r *Registry) Warnings() []error { return slices.Clone(r.warnings) }
 
 func expired(validUntil time.Time) bool {
 	return !validUntil.IsZero() && !time.Now().Before(validUntil)
