@@ -1,0 +1,45 @@
+package preg
+
+import "github.com/celauthz/celauthz/internal/budget"
+
+// searcher finds the matches in one subject, from left to right.
+type searcher interface {
+	// Next returns the offsets of the first match at or after from, and of its
+	// groups up to the last that took part, or nil. With retry, only a match
+	// that begins at from and is not empty counts.
+	Next(from int, retry bool) ([]int, error)
+	Close()
+}
+
+// Find returns the first match and its groups, as preg_match numbers them, or
+// nil. A group that took no part is empty, or left out if no later one did.
+func (r *Regexp) Find(m *budget.Meter, subject string) ([]string, error) {
+	s, err := r.search(m, subject)
+	if s == nil || err != nil {
+		return nil, err
+	}
+	defer s.Close()
+	offsets, err := s.Next(0, false)
+	if offsets == nil {
+		return nil, err
+	}
+	if offsets[1] < offsets[0] {
+		return nil, errBackwards
+	}
+	const stringHeader = 16
+	if !m.Spend(int64(len(offsets)/2) * stringHeader * budget.PerByteMade) {
+		return nil, m.Err()
+	}
+	groups := make([]string, len(offsets)/2)
+	for n := range groups {
+		groups[n] = group(subject, offsets, n)
+	}
+	return groups, nil
+}
+
+func group(subject string, offsets []int, n int) string {
+	if 2*n >= len(offsets) || offsets[2*n] < 0 || offsets[2*n+1] < offsets[2*n] {
+		return ""
+	}
+	return subject[offsets[2*n]:offsets[2*n+1]]
+}
