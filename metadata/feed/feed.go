@@ -1,0 +1,130 @@
+package feed
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/celauthz/celauthz/metadata"
+)
+
+// Feed is a [metadata.Source] that follows a file or a URL. A new version
+// replaces the old one whole, and only once it has passed every check. Until
+// then the last good copy serves, for as long as it is valid.
+type Feed struct {
+	config  Config
+	origin  origin
+	current atomic.Pointer[state]
+	turn    chan struct{} // holds a value during a refresh
+	stop    context.CancelFunc
+	stopped chan struct{}
+}
+
+// state is never changed once it is stored.
+type state struct {
+	registry *metadata.Registry
+	version  version
+	status   Status
+}
+
+// Status is how a feed is doing, for metrics and readiness checks.
+type Status struct {
+	// Location is the path, or the URL without its password.
+	Location string
+	// Entities counts the entities of the copy in use.
+	Entities int
+	// Loaded is when the copy in use was read.
+	Loaded time.Time
+	// Confirmed is when that copy was last known to be the current one. The
+	// time since then is the feed's age.
+	Confirmed time.Time
+	// ValidUntil is when the copy expires, or zero if it does not say.
+	ValidUntil time.Time
+	// Expired says that ValidUntil has passed, so that lookups fail. It is
+	// never set with [Config.AllowExpired].
+	Expired bool
+	// Err is why the last refresh failed, or nil if it did not.
+	Err error
+}
+
+// Open reads the metadata, and then refreshes it in the background until ctx
+// ends or Close is called. It fails if the first reading does.
+func Open(ctx context.Context, config Config) (*Feed, error) {
+	from, err := config.origin()
+	if err != nil {
+		return nil, err
+	}
+	f := &Feed{config: config, origin: from, turn: make(chan struct{}, 1), stopped: make(chan struct{})}
+	registry, version, err := config.load(ctx, from, version{})
+	if err != nil {
+		return nil, err
+	}
+	f.use(registry, version)
+	f.config.Progress = nil
+	ctx, f.stop = context.WithCancel(ctx)
+	go f.follow(ctx)
+	return f, nil
+}
+
+// Lookup implements [metadata.Source]. It never waits for a refresh.
+func (f *Feed) Lookup(entityID string) (*metadata.Entity, error) {
+	return f.Registry().Lookup(entityID)
+}
+
+// Registry returns the copy that is in use now.
+func (f *Feed) Registry() *metadata.Registry { return f.current.Load().registry }
+
+// Status returns how the feed is doing now.
+func (f *Feed) Status() Status {
+	s := f.current.Load().status
+	s.Expired = !f.config.AllowExpired && !s.ValidUntil.IsZero() && !time.Now().Before(s.ValidUntil)
+	return s
+}
+
+// Refresh looks for a new version now. If it fails, the copy in use stays.
+func (f *Feed) Refresh(ctx context.Context) error {
+	select {
+	case f.turn <- struct{}{}:
+		defer func() { <-f.turn }()
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+	next := *f.current.Load()
+	registry, version, err := f.config.load(ctx, f.origin, next.version)
+	switch {
+	case err == nil:
+		f.use(registry, version)
+		return nil
+	case ctx.Err() != nil: // the caller gave up, which says nothing about the feed
+		return context.Cause(ctx)
+	case !errors.Is(err, errUnchanged):
+		next.status.Err = err
+	case f.Status().Expired:
+		next.status.Err = fmt.Errorf("%s: %w, and there is no newer version", f.origin, metadata.ErrExpired)
+	default:
+		next.status.Err, next.status.Confirmed = nil, time.Now()
+	}
+	f.current.Store(&next)
+	return next.status.Err
+}
+
+// Close ends the refreshing, and waits until it has. Lookups go on working on
+// the last copy. The error is always nil.
+func (f *Feed) Close() error {
+	f.stop()
+	<-f.stopped
+	return nil
+}
+
+func (f *Feed) use(registry *metadata.Registry, v version) {
+	now, location := time.Now(), f.origin.String()
+	f.current.Store(&state{registry, v, Status{
+		Location: location, Entities: registry.Len(), Loaded: now, Confirmed: now, ValidUntil: registry.ValidUntil(),
+	}})
+	for _, warning := range registry.Warnings() {
+		f.config.Logger.Warn("metadata has a fault", "location", location, "error", warning)
+	}
+	f.config.Logger.Info("metadata loaded", "location", location, "entities", registry.Len())
+}
