@@ -1,0 +1,129 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+
+	"github.com/spf13/cobra"
+
+	"github.com/celauthz/celauthz/internal/diag"
+	"github.com/celauthz/celauthz/metadata"
+	"github.com/celauthz/celauthz/metadata/feed"
+)
+
+// metadataFlags are the flags of every command that looks entities up.
+type metadataFlags struct {
+	locations    []string
+	certs        []string
+	allowExpired bool
+}
+
+func (f *metadataFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringArrayVar(&f.locations, "metadata", nil, "SAML metadata: a `file` or URL with XML, or a SimpleSAMLphp file (repeatable; the first counts)")
+	flags.StringArrayVar(&f.certs, "metadata-cert", nil, "demand that all metadata is signed with the key of this certificate `file` (repeatable; any one will do)")
+	flags.BoolVar(&f.allowExpired, "allow-expired", false, "use metadata whose validUntil has passed")
+}
+
+// load reads the metadata once. Without --metadata the source is nil.
+func (f *metadataFlags) load(cmd *cobra.Command) (metadata.Source, error) {
+	warn := func(warning error) { fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning) }
+	configs, err := f.configs(cmd, warn)
+	if err != nil || len(configs) == 0 {
+		return nil, err
+	}
+	var sources metadata.Sources
+	for _, config := range configs {
+		registry, err := feed.Load(cmd.Context(), config)
+		if err != nil {
+			return nil, withExpiryHint(err)
+		}
+		for _, warning := range registry.Warnings() {
+			warn(warning)
+		}
+		if err := overlap(sources, registry); err != nil {
+			warn(err)
+		}
+		sources = append(sources, registry)
+	}
+	return sources, nil
+}
+
+// watch is load for a server: each feed is refreshed until the command's
+// context ends, and tells its age and expiry through Status.
+func (f *metadataFlags) watch(cmd *cobra.Command, log *slog.Logger) (metadata.Source, []*feed.Feed, error) {
+	warn := func(warning error) { log.Warn("metadata has a fault", "error", warning) }
+	configs, err := f.configs(cmd, warn)
+	if err != nil || len(configs) == 0 {
+		return nil, nil, err
+	}
+	var (
+		sources metadata.Sources
+		feeds   []*feed.Feed
+	)
+	for _, config := range configs {
+		config.Logger = log
+		opened, err := feed.Open(cmd.Context(), config)
+		if err != nil {
+			for _, earlier := range feeds {
+				earlier.Close()
+			}
+			return nil, nil, withExpiryHint(err)
+		}
+		if err := overlap(sources, opened.Registry()); err != nil {
+			warn(err)
+		}
+		sources, feeds = append(sources, opened), append(feeds, opened)
+	}
+	return sources, feeds, nil
+}
+
+func (f *metadataFlags) configs(cmd *cobra.Command, warn func(error)) ([]feed.Config, error) {
+	if len(f.certs) > 0 && len(f.locations) == 0 {
+		return nil, errors.New("--metadata-cert has nothing to check; add --metadata")
+	}
+	certs, err := feed.LoadCertificates(f.certs...)
+	if err != nil {
+		return nil, fmt.Errorf("--metadata-cert: %w", err)
+	}
+	var configs []feed.Config
+	for _, location := range f.locations {
+		configs = append(configs, feed.Config{
+			Location:     location,
+			Certificates: certs,
+			AllowExpired: f.allowExpired,
+			Progress: func(r io.Reader, size int64) (io.Reader, func()) {
+				return withProgress(cmd, r, size, "reading metadata")
+			},
+		})
+	}
+	return configs, nil
+}
+
+// overlap tells of entities that an earlier --metadata hides. Federations
+// share thousands, so it is one warning.
+func overlap(earlier metadata.Sources, next *metadata.Registry) error {
+	var hidden []string
+	for e := range next.All() {
+		if _, err := earlier.Lookup(e.EntityID); !errors.Is(err, metadata.ErrNotFound) {
+			hidden = append(hidden, e.EntityID)
+		}
+	}
+	if len(hidden) == 0 {
+		return nil
+	}
+	which := fmt.Sprintf("%q", hidden[0])
+	if len(hidden) > 1 {
+		which += fmt.Sprintf(" and %d more", len(hidden)-1)
+	}
+	return diag.Errorf(diag.Pos{}, "--metadata number %d repeats %s; the earlier metadata counts", len(earlier)+1, which)
+}
+
+func withExpiryHint(err error) error {
+	if errors.Is(err, metadata.ErrExpired) {
+		return fmt.Errorf("%w; get a fresh copy, or give --allow-expired", err)
+	}
+	return err
+}
