@@ -1,6 +1,9 @@
 package preg
 
-import "github.com/celauthz/celauthz/internal/budget"
+import (
+	"github.com/celauthz/celauthz/internal/budget"
+	"github.com/celauthz/celauthz/internal/preg/linear"
+)
 
 // searcher finds the matches in one subject, from left to right.
 type searcher interface {
@@ -9,6 +12,23 @@ type searcher interface {
 	// that begins at from and is not empty counts.
 	Next(from int, retry bool) ([]int, error)
 	Close()
+}
+
+// search returns nil if there is plainly no match.
+func (r *Regexp) search(m *budget.Meter, subject string) (searcher, error) {
+	if ok, err := r.mayMatch(m, subject); !ok {
+		return nil, err
+	}
+	if r.code != nil {
+		return r.code.Search(m, subject)
+	}
+	finder := r.finder.Load()
+	if finder == nil {
+		// This costs no more than the DFA did. If two race to it, either may win.
+		finder = linear.NewFinder(&r.pattern)
+		r.finder.Store(finder)
+	}
+	return finder.Search(m, subject)
 }
 
 // Find returns the first match and its groups, as preg_match numbers them, or

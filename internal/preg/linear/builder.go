@@ -1,0 +1,135 @@
+package linear
+
+import (
+	"encoding/binary"
+	"regexp/syntax"
+	"slices"
+	"unicode/utf8"
+)
+
+// builder works out DFA states from a program.
+//
+// A state's key is the kind of the last character, then the instructions at
+// which its threads wait. A thread at the program's start is implied in each.
+type builder struct {
+	*program
+	alphabet *alphabet
+	memory   int
+	anchored bool // no thread can start after the first character
+
+	seen           []bool
+	queue, threads []int32
+	key            []byte
+}
+
+func newBuilder(p *program, a *alphabet, memory int) *builder {
+	b := &builder{program: p, alphabet: a, memory: memory, anchored: true, seen: make([]bool, len(p.insts))}
+	p.reach(func(*inst) { b.anchored = false })
+	return b
+}
+
+// step returns the key of the state after a character, or else its verdict.
+func (b *builder) step(from string, cell uint32) (key []byte, verdict uint32, work int) {
+	r := b.alphabet.example[cell]
+	after := b.kindOf(r)
+	b.key = append(b.key[:0], byte(after))
+	switch cell {
+	case finalNewCell:
+		after = finalNewline
+	case endCell:
+		after = edge
+	}
+	matched := b.advance(from, r, after)
+	work = 100 + 10*len(b.queue) + 20*len(b.threads)
+	switch {
+	case matched:
+		return nil, accepted, work
+	case cell == endCell || b.anchored && len(b.threads) == 0:
+		return nil, rejected, work
+	}
+	slices.Sort(b.threads)
+	for _, pc := range slices.Compact(b.threads) {
+		b.key = binary.LittleEndian.AppendUint32(b.key, uint32(pc))
+	}
+	return b.key, unknown, work
+}
+
+// advance moves a state's threads over r, and reports if one matched before it.
+func (b *builder) advance(from string, r rune, after kind) (matched bool) {
+	b.queue, b.threads = b.queue[:0], b.threads[:0]
+	b.enqueue(b.start)
+	for i := 1; i < len(from); i += 4 {
+		b.enqueue(int32(load32(from[i:])))
+	}
+	for i := 0; i < len(b.queue); i++ {
+		switch in := &b.insts[b.queue[i]]; in.op {
+		case opChar:
+			if b.sets[in.arg].has(r) {
+				b.threads = append(b.threads, in.out)
+			}
+		case opStar:
+			if b.sets[in.arg].has(r) {
+				b.threads = append(b.threads, b.queue[i])
+			}
+			b.enqueue(in.out)
+		case opAssert:
+			if holds(syntax.Op(in.arg), kind(from[0]), after) {
+				b.enqueue(in.out)
+			}
+		case opSplit:
+			b.enqueue(in.out)
+			b.enqueue(in.alt)
+		default:
+			matched = true
+		}
+	}
+	for _, pc := range b.queue {
+		b.seen[pc] = false
+	}
+	return matched
+}
+
+func (b *builder) enqueue(pc int32) {
+	if !b.seen[pc] {
+		b.seen[pc] = true
+		b.queue = append(b.queue, pc)
+	}
+}
+
+// guess returns eight ASCII bytes that are likely to follow a state. A wrong
+// guess does no harm: it is only a path through the DFA that no subject takes.
+func (b *builder) guess(key string) uint64 {
+	const threadsTried = 4
+	for i := 1; i < min(len(key), 4*threadsTried); i += 4 {
+		if guess := b.literalAt(int32(load32(key[i:]))); guess != 0 {
+			return guess
+		}
+	}
+	return b.literalAt(b.start)
+}
+
+// literalAt returns the first eight bytes of the first path from pc, or 0.
+func (b *builder) literalAt(pc int32) (guess uint64) {
+	for steps, n := 0, 0; steps < 16 && pc != matchPC; steps++ {
+		in := &b.insts[pc]
+		if in.op == opChar {
+			guess |= uint64(likeliest(&b.sets[in.arg])) << (8 * n)
+			if n++; n == 8 {
+				return guess
+			}
+		}
+		pc = in.out
+	}
+	return 0
+}
+
+// likeliest picks a set's ASCII member: a dot for a dot, lower case for a letter.
+func likeliest(set *charset) byte {
+	switch {
+	case set.hasByte('.') || len(set.ranges) == 0 || set.ranges[0] >= utf8.RuneSelf:
+		return '.'
+	case set.hasByte(byte(set.ranges[0]) | 0x20):
+		return byte(set.ranges[0]) | 0x20
+	}
+	return byte(set.ranges[0])
+}
