@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -67,11 +68,9 @@ func (f *metadataFlags) watch(cmd *cobra.Command, log *slog.Logger) (metadata.So
 		config.Logger = log
 		opened, err := feed.Open(cmd.Context(), config)
 		if err != nil {
-			for _, earlier := range feeds {
-				earlier.Close()
-			}
 			return nil, nil, withExpiryHint(err)
 		}
+		context.AfterFunc(cmd.Context(), func() { opened.Close() })
 		if err := overlap(sources, opened.Registry()); err != nil {
 			warn(err)
 		}

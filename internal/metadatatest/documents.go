@@ -19,8 +19,8 @@ func Aggregate(attrs string, parts ...string) string {
 	return "<EntitiesDescriptor " + Namespaces + " " + attrs + ">\n" + strings.Join(parts, "\n") + "\n</EntitiesDescriptor>\n"
 }
 
-// IdP returns, on one line, an identity provider with one scope.
-func IdP(entityID, scope string) string {
+// Entity returns, on one line, an identity provider with one scope.
+func Entity(entityID, scope string) string {
 	return fmt.Sprintf(`<EntityDescriptor entityID="%s"><IDPSSODescriptor protocolSupportEnumeration="urn:oasis:names:tc:SAML:2.0:protocol">`+
 		`<Extensions><shibmd:Scope>%s</shibmd:Scope></Extensions><SingleSignOnService Location="https://sso.example.net/"/>`+
 		`</IDPSSODescriptor></EntityDescriptor>`, entityID, scope)

@@ -89,7 +89,7 @@ func (r *Reader) read() (bool, error) {
 	*t = Token{Pos: r.in.pos, Depth: len(r.open), Attrs: t.Attrs[:0], Bindings: t.Bindings[:0]}
 	lexed, err := r.lexer.RawToken()
 	raw := r.in.take(r.lexer.InputOffset())
-	if err != nil {
+	if err != nil || r.in.failed { // the lexer gives the text before a failure as if it were whole
 		return false, r.explain(err, raw)
 	}
 	switch lexed := lexed.(type) {
@@ -133,10 +133,9 @@ func (r *Reader) strayText() error {
 func (r *Reader) explain(err error, raw []byte) error {
 	var syntax *xml.SyntaxError
 	switch isSyntax := errors.As(err, &syntax); {
-	case r.in.err != nil && r.in.err != io.EOF && r.in.next == len(r.in.buf): //nolint:errorlint // as in Err
-		if errors.Is(r.in.err, errLongToken) {
-			return diag.Errorf(r.token.Pos, "%v", errLongToken)
-		}
+	case errors.Is(r.in.err, errLongToken):
+		return diag.Errorf(r.token.Pos, "%v", errLongToken)
+	case r.in.failed:
 		return readError{r.in.pos.File, r.in.err}
 	case len(r.open) > 0 && (errors.Is(err, io.EOF) || isSyntax && strings.HasPrefix(syntax.Msg, "unexpected EOF")):
 		inner := r.open[len(r.open)-1]

@@ -19,6 +19,7 @@ var errLongToken = fmt.Errorf("too large: the limit for one tag or text is %d Mi
 type window struct {
 	r      io.Reader
 	err    error
+	failed bool // the lexer has met an err other than io.EOF
 	buf    []byte
 	start  int      // where in buf the token starts
 	next   int      // the next byte to hand out
@@ -29,6 +30,7 @@ type window struct {
 func (w *window) ReadByte() (byte, error) {
 	for w.next == len(w.buf) {
 		if w.err != nil {
+			w.failed = w.err != io.EOF //nolint:errorlint // a wrapped EOF is a failed read
 			return 0, w.err
 		}
 		w.fill()

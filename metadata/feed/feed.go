@@ -49,8 +49,9 @@ type Status struct {
 	Err error
 }
 
-// Open reads the metadata, and then refreshes it in the background until ctx
-// ends or Close is called. It fails if the first reading does.
+// Open reads the metadata, and then refreshes it in the background until Close
+// is called. It fails if the first reading does. ctx bounds that reading only,
+// so that a deadline for starting up cannot end the refreshing unnoticed.
 func Open(ctx context.Context, config Config) (*Feed, error) {
 	from, err := config.origin()
 	if err != nil {
@@ -63,7 +64,7 @@ func Open(ctx context.Context, config Config) (*Feed, error) {
 	}
 	f.use(registry, version)
 	f.config.Progress = nil
-	ctx, f.stop = context.WithCancel(ctx)
+	ctx, f.stop = context.WithCancel(context.WithoutCancel(ctx))
 	go f.follow(ctx)
 	return f, nil
 }

@@ -47,7 +47,7 @@ func replace(t *testing.T, text, old, replacement string) string {
 
 func TestOnlyWhatWasSignedGetsIn(t *testing.T) {
 	signer, other := metadatatest.NewSigner(t), metadatatest.NewSigner(t)
-	good, evil := metadatatest.IdP("good", "example.edu.au"), metadatatest.IdP("evil", "example.edu")
+	good, evil := metadatatest.Entity("good", "example.edu.au"), metadatatest.Entity("evil", "example.edu")
 	unsigned := metadatatest.Aggregate(`ID="a" validUntil="2999-01-01T00:00:00Z"`, good)
 	load := func(text string) (*metadata.Registry, error) {
 		return feed.Load(t.Context(), feed.Config{Location: write(t, text), Certificates: pinned(signer)})
@@ -114,7 +114,7 @@ func TestAnyPinnedKeyWillDo(t *testing.T) {
 	certs, err := feed.LoadCertificates(write(t, old.PEM()), write(t, next.PEM()))
 	require.NoError(t, err)
 	for _, signer := range []metadatatest.Signer{old, next} {
-		entity := replace(t, metadatatest.IdP("a", "a.example"), "entityID", metadatatest.Namespaces+" entityID")
+		entity := replace(t, metadatatest.Entity("a", "a.example"), "entityID", metadatatest.Namespaces+" entityID")
 		registry, err := feed.Load(t.Context(), feed.Config{Location: write(t, signer.Sign(t, entity)), Certificates: certs})
 		require.NoError(t, err)
 		assert.Equal(t, map[string]string{"a": "a.example"}, scopes(registry))

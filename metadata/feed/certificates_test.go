@@ -1,0 +1,48 @@
+package feed_test
+
+import (
+	"encoding/base64"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/celauthz/celauthz/internal/metadatatest"
+	"github.com/celauthz/celauthz/metadata/feed"
+)
+
+func TestParseCertificates(t *testing.T) {
+	signer := metadatatest.NewSigner(t)
+	pem := signer.PEM()
+	wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(pem)
+	require.NoError(t, err)
+	for name, text := range map[string]string{
+		"PEM":          pem,
+		"with a title": "subject=CN = Signer\n" + pem + "\n",
+		"from Windows": "\ufeff" + strings.ReplaceAll(pem, "\n", "\r\n"),
+		"UTF-16":       wide,
+		"indented":     "  " + strings.ReplaceAll(pem, "\n", "\n  "),
+		"DER":          string(signer.Cert.Raw),
+		"bare base64":  base64.StdEncoding.EncodeToString(signer.Cert.Raw) + "\n",
+	} {
+		certs, err := feed.ParseCertificates([]byte(text))
+		require.NoError(t, err, name)
+		assert.Equal(t, pinned(signer), certs, name)
+	}
+
+	certs, err := feed.ParseCertificates([]byte(pem + pem))
+	require.NoError(t, err)
+	assert.Len(t, certs, 2)
+
+	for text, want := range map[string]string{
+		"":              "found no certificate",
+		"<html>":        "found no certificate",
+		pem + pem[:200]: "damaged or cut short",
+		strings.ReplaceAll(pem, "CERTIFICATE", "PRIVATE KEY"): `found a "PRIVATE KEY" block`,
+	} {
+		_, err := feed.ParseCertificates([]byte(text))
+		assert.ErrorContains(t, err, want)
+	}
+}

@@ -1,0 +1,46 @@
+package feed_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/celauthz/celauthz/metadata/feed"
+)
+
+func ExampleOpen() {
+	certs, err := feed.LoadCertificates("testdata/federation.pem")
+	if err != nil {
+		log.Fatal(err)
+	}
+	federation, err := feed.Open(context.Background(), feed.Config{
+		Location:     "testdata/federation.xml", // or the federation's URL
+		Certificates: certs,
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer federation.Close()
+
+	idp, err := federation.Lookup("https://idp.example.edu/idp")
+	fmt.Println(idp.Scopes[0].Value, err)
+	fmt.Println("ready:", !federation.Status().Expired)
+	// Output:
+	// example.edu <nil>
+	// ready: true
+}
+
+func ExampleLoad() {
+	certs, err := feed.LoadCertificates("testdata/federation.pem")
+	if err != nil {
+		log.Fatal(err)
+	}
+	registry, err := feed.Load(context.Background(), feed.Config{Location: "testdata/federation.xml", Certificates: certs})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for entity := range registry.All() {
+		fmt.Println(entity.EntityID)
+	}
+	// Output: https://idp.example.edu/idp
+}

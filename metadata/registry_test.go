@@ -1,0 +1,69 @@
+package metadata_test
+
+import (
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/celauthz/celauthz/internal/metadatatest"
+	"github.com/celauthz/celauthz/metadata"
+)
+
+func TestFirstEntityCounts(t *testing.T) {
+	a, b := &metadata.Entity{EntityID: "a"}, &metadata.Entity{EntityID: "b"}
+	old := &metadata.Entity{EntityID: "old", ValidUntil: time.Unix(1, 0)}
+	first := metadata.NewRegistry(nil, metadata.ByID("b"), a, &metadata.Entity{EntityID: "a"}, old)
+	assert.Equal(t, []string{"a", "old"}, ids(first))
+
+	sources := metadata.Sources{&metadata.Registry{}, first, metadata.NewRegistry(&metadata.Entity{EntityID: "a"}, &metadata.Entity{EntityID: "old"}, b)}
+	for _, want := range []*metadata.Entity{a, b} {
+		got, err := sources.Lookup(want.EntityID)
+		require.NoError(t, err)
+		assert.Same(t, want, got)
+	}
+	_, err := sources.Lookup("old")
+	assert.ErrorIs(t, err, metadata.ErrExpired)
+	_, err = sources.Lookup("A")
+	assert.ErrorIs(t, err, metadata.ErrNotFound)
+	assert.Zero(t, testing.AllocsPerRun(10, func() { _, _ = sources.Lookup("b") }))
+}
+
+func TestExpiry(t *testing.T) {
+	until := func(id, when string) string {
+		return strings.Replace(metadatatest.Entity(id, "a.example"), "entityID", `validUntil="`+when+`" entityID`, 1)
+	}
+	document := metadatatest.Aggregate(`validUntil="2000-01-03T00:00:00Z"`,
+		until("gone", "0001-01-01T00:00:00Z"), until("soon", "2000-01-02T00:00:00Z"), until("late", "2999-01-01T00:00:00Z"))
+
+	synctest.Test(t, func(t *testing.T) { // the clock starts on 2000-01-01
+		strict, err := read(document)
+		require.NoError(t, err)
+		require.Len(t, strict.Warnings(), 1)
+		assert.ErrorContains(t, strict.Warnings()[0], `md.xml:2:1: entity "gone" will not be used: the metadata has expired`)
+
+		for day := range 3 {
+			for i, id := range ids(strict) {
+				if _, err := strict.Lookup(id); i <= day {
+					assert.ErrorIs(t, err, metadata.ErrExpired, id)
+				} else {
+					assert.NoError(t, err, id)
+				}
+			}
+			time.Sleep(24 * time.Hour)
+		}
+
+		_, err = read(document)
+		assert.ErrorIs(t, err, metadata.ErrExpired)
+		assert.EqualError(t, err, "md.xml:1:1: the metadata has expired: it was valid until 2000-01-03T00:00:00Z")
+
+		lenient, err := read(document, metadata.AllowExpired())
+		require.NoError(t, err)
+		assert.Empty(t, lenient.Warnings())
+		_, err = lenient.Lookup("gone")
+		assert.NoError(t, err)
+	})
+}
