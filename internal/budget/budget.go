@@ -43,10 +43,11 @@ func (m *Meter) Spend(units int64) bool {
 		return true
 	}
 	m.ready -= units
-	return m.ready >= 0 || m.poll()
+	return m.ready >= 0 || m.Poll()
 }
 
-func (m *Meter) poll() bool {
+// Poll looks at the context now, and reports whether work may go on.
+func (m *Meter) Poll() bool {
 	left := m.reserve + m.ready
 	if m.err == nil {
 		m.err = context.Cause(m.ctx)
@@ -61,6 +62,13 @@ func (m *Meter) poll() bool {
 	m.ready = min(left, pollEvery)
 	m.reserve = left - m.ready
 	return true
+}
+
+// Stop makes the meter refuse from now on.
+func (m *Meter) Stop(cause error) {
+	if m.ready = -1; m.err == nil {
+		m.err = cause
+	}
 }
 
 // Err returns why the meter refused, or nil.

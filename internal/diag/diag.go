@@ -75,6 +75,15 @@ func (l List) Err() error {
 	return slices.Compact(sorted)
 }
 
+// Terse returns the faults without their excerpts, for a log or an API's answer.
+func (l List) Terse() List {
+	terse := slices.Clone(l)
+	for i := range terse {
+		terse[i].Excerpt = ""
+	}
+	return terse
+}
+
 func (l List) Error() string {
 	var texts []string
 	for _, f := range l[:min(len(l), maxShown)] {

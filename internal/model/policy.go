@@ -2,7 +2,11 @@
 // lowers it; it lives here so that its shape is no promise to other modules.
 package model
 
-import "github.com/celauthz/celauthz/internal/diag"
+import (
+	"strconv"
+
+	"github.com/celauthz/celauthz/internal/diag"
+)
 
 // Version is the policy format that is written, and the newest that is read.
 const Version = 1
@@ -30,6 +34,14 @@ type Step struct {
 	Action  Action
 	// Native is the authorize or filterScopes that Action was lowered from, if any.
 	Native Action
+}
+
+// Label is what decisions call the step at an index: its name, or "step 3" for the third.
+func (p *Policy) Label(index int) string {
+	if name := p.Steps[index].Name; name != "" {
+		return name
+	}
+	return "step " + strconv.Itoa(index+1)
 }
 
 // Sealed is a Policy that shows nothing to other modules. rules.Policy is

@@ -1,0 +1,136 @@
+package celvalue
+
+import (
+	"fmt"
+	"reflect"
+
+	"github.com/google/cel-go/common/types"
+	"github.com/google/cel-go/common/types/ref"
+)
+
+// Record is a CEL object type over a Go struct. Reading a field that was not
+// given is an error, so that no guard is skipped by accident; has() tests for
+// it. (cel-go's own native types read such a field as empty.)
+type Record[T any] struct {
+	*types.Type
+	Fields []Field[T]
+}
+
+// Field is one field of a Record. It has Text if it is a string, else Type
+// and Value. Both report whether the field was given.
+type Field[T any] struct {
+	Name  string
+	Text  func(*T) (string, bool)
+	Type  *types.Type
+	Value func(*T) (ref.Val, bool)
+}
+
+// NewRecord returns a type for cel.Types.
+func NewRecord[T any](name string, fields ...Field[T]) *Record[T] {
+	return &Record[T]{types.NewObjectType(name), fields}
+}
+
+// Of returns data as a CEL value. Nil has no field given.
+func (r *Record[T]) Of(data *T) ref.Val { return object[T]{r, data} }
+
+// Field returns the named field, or nil.
+func (r *Record[T]) Field(name string) *Field[T] {
+	for i := range r.Fields {
+		if r.Fields[i].Name == name {
+			return &r.Fields[i]
+		}
+	}
+	return nil
+}
+
+// Read returns the field's value, if it was given.
+func (f *Field[T]) Read(data *T) (ref.Val, bool) {
+	switch {
+	case data == nil:
+		return nil, false
+	case f.Text == nil:
+		return f.Value(data)
+	}
+	text, given := f.Text(data)
+	return types.String(text), given
+}
+
+func (r *Record[T]) ReflectType() reflect.Type { return reflect.TypeFor[*T]() }
+
+func (r *Record[T]) FieldNames() (names []string) {
+	for _, f := range r.Fields {
+		names = append(names, f.Name)
+	}
+	return names
+}
+
+func (r *Record[T]) FindFieldType(name string) (*types.FieldType, bool) {
+	switch f := r.Field(name); {
+	case f == nil:
+		return nil, false
+	case f.Text != nil:
+		return &types.FieldType{Type: types.StringType}, true
+	default:
+		return &types.FieldType{Type: f.Type}, true
+	}
+}
+
+func (r *Record[T]) NewValue(types.Adapter, map[string]ref.Val) ref.Val {
+	return types.NewErr("a %s comes from the request, and cannot be made in CEL", r.TypeName())
+}
+
+func (r *Record[T]) Adapt(_ types.Adapter, value any) ref.Val {
+	if data, ok := value.(T); ok {
+		return r.Of(&data)
+	}
+	data, _ := value.(*T)
+	return r.Of(data)
+}
+
+type object[T any] struct {
+	record *Record[T]
+	data   *T
+}
+
+func (o object[T]) Type() ref.Type { return o.record.Type }
+func (o object[T]) Value() any     { return o.data }
+
+func (o object[T]) Get(name ref.Val) ref.Val {
+	if value, given := o.read(name); given {
+		return value
+	}
+	return types.NewErr("the request did not bring the field %v", name)
+}
+
+func (o object[T]) IsSet(name ref.Val) ref.Val {
+	_, given := o.read(name)
+	return types.Bool(given)
+}
+
+func (o object[T]) read(name ref.Val) (ref.Val, bool) {
+	text, _ := name.(types.String)
+	if f := o.record.Field(string(text)); f != nil {
+		return f.Read(o.data)
+	}
+	return nil, false
+}
+
+// Equal holds for one and the same record only: policies compare fields.
+func (o object[T]) Equal(other ref.Val) ref.Val {
+	that, ok := other.(object[T])
+	return types.Bool(ok && o.data == that.data)
+}
+
+func (o object[T]) ConvertToNative(to reflect.Type) (any, error) {
+	if to != o.record.ReflectType() || o.data == nil {
+		return nil, fmt.Errorf("cannot convert this %s to %v", o.record.TypeName(), to)
+	}
+	return o.data, nil
+}
+
+func (o object[T]) ConvertToType(to ref.Type) ref.Val {
+	if to == types.TypeType {
+		return o.record.Type
+	}
+	return types.NewErr("cannot convert a %s to %s", o.record.TypeName(), to.TypeName())
+}

@@ -1,0 +1,176 @@
+package program
+
+import (
+	"fmt"
+	"regexp"
+	"regexp/syntax"
+	"slices"
+	"strings"
+
+	"github.com/google/cel-go/common/ast"
+	"github.com/google/cel-go/common/functions"
+	"github.com/google/cel-go/common/operators"
+	"github.com/google/cel-go/common/overloads"
+	"github.com/google/cel-go/common/types"
+	"github.com/google/cel-go/common/types/ref"
+)
+
+// parsers are the functions whose constant arguments are read at compile time.
+var parsers = []string{"timestamp", "duration", "ip", "cidr"}
+
+// libraryCall plans a call into one of cel-go's libraries. It pays first,
+// since a library function does not look at the deadline while it runs.
+func (p *planner) libraryCall(e ast.Expr, name string, args []ast.Expr) code {
+	if c := p.linearCall(name, args); c != nil {
+		return c
+	}
+	invoke, price := p.implementation(e, name), p.priceOf(e, name)
+	planned := func() code {
+		p.cost += perCall
+		return unary(all(planEach[ref.Val](p, args)), func(f *Frame, args []ref.Val) (ref.Val, error) {
+			if err := f.spend(price(&f.Meter, args)); err != nil {
+				return nil, err
+			}
+			v, err := result(invoke(args...))
+			if err != nil {
+				f.Meter.Spend(perError)
+			}
+			return v, err
+		})
+	}
+	if slices.Contains(parsers, name) && allLiteral(args[0]) {
+		return p.evaluateNow(args[0], planned)
+	}
+	return planned()
+}
+
+// implementation picks the overload as cel-go's planner does.
+func (p *planner) implementation(e ast.Expr, name string) functions.FunctionOp {
+	if name == operators.Equals || name == operators.NotEquals {
+		return func(args ...ref.Val) ref.Val {
+			return types.Bool((types.Equal(args[0], args[1]) == types.True) == (name == operators.Equals))
+		}
+	}
+	o := p.overloads[name]
+	if ids := p.checked.GetOverloadIDs(e.ID()); len(ids) == 1 && p.overloads[ids[0]] != nil {
+		o = p.overloads[ids[0]]
+	}
+	return func(args ...ref.Val) ref.Val {
+		switch {
+		case o == nil, o.OperandTrait != 0 && !args[0].Type().HasTrait(o.OperandTrait):
+			return types.NewErr("no such overload: %s", name)
+		case len(args) == 1 && o.Unary != nil:
+			return o.Unary(args[0])
+		case len(args) == 2 && o.Binary != nil:
+			return o.Binary(args[0], args[1])
+		}
+		return o.Function(args...)
+	}
+}
+
+// linearCall plans the library calls that cel-go runs in quadratic time, or
+// with a regexp compiled for each call.
+func (p *planner) linearCall(name string, args []ast.Expr) code {
+	switch {
+	case name == overloads.Matches:
+		return p.matches(args[0], args[1])
+	case name == "distinct" && p.are(args, texts):
+		return unary(plan[[]string](p, args[0]), distinct)
+	case !p.are(args, texts, texts):
+		return nil
+	case name == "sets.intersects":
+		if p.constant(args[0]) != nil {
+			return p.compareSets(args[0], args[1], true)
+		}
+		return p.compareSets(args[1], args[0], true)
+	case name == "sets.contains":
+		return p.compareSets(args[0], args[1], false)
+	case name == "sets.equivalent":
+		return binary(plan[[]string](p, args[0]), plan[[]string](p, args[1]), func(f *Frame, a, b []string) (bool, error) {
+			if err := f.spend(2 * (hashing(a) + hashing(b))); err != nil {
+				return false, err
+			}
+			return newStringSet(a).holds(b, false) && newStringSet(b).holds(a, false), nil
+		})
+	}
+	return nil
+}
+
+func (p *planner) compareSets(setExpr, itemsExpr ast.Expr, some bool) fn[bool] {
+	var set fn[stringSet]
+	if c := p.constant(setExpr); c != nil {
+		set = fixed(c.asSet())
+	} else {
+		set = unary(plan[[]string](p, setExpr), func(f *Frame, values []string) (stringSet, error) {
+			if err := f.spend(hashing(values)); err != nil {
+				return nil, err
+			}
+			return newStringSet(values), nil
+		})
+	}
+	return binary(set, plan[[]string](p, itemsExpr), func(f *Frame, set stringSet, items []string) (bool, error) {
+		if err := f.spend(hashing(items)); err != nil {
+			return false, err
+		}
+		return set.holds(items, some), nil
+	})
+}
+
+// holds reports whether the set has some of the items, or else all of them.
+func (s stringSet) holds(items []string, some bool) bool {
+	for _, item := range items {
+		if s.has(item) == some {
+			return some
+		}
+	}
+	return !some
+}
+
+func distinct(f *Frame, values []string) ([]string, error) {
+	if err := f.spend(hashing(values) + int64(len(values))*perStringMade); err != nil {
+		return nil, err
+	}
+	seen := make(stringSet, len(values))
+	return slices.DeleteFunc(slices.Clone(values), func(value string) bool {
+		repeated := seen.has(value)
+		seen[value] = struct{}{}
+		return repeated
+	}), nil
+}
+
+// re2 is a pattern of CEL's matches, with its price for a byte of the subject.
+type re2 struct {
+	*regexp.Regexp
+	perByte int64
+}
+
+func compileRE2(pattern string) (re2, error) {
+	re, err := regexp.Compile(pattern)
+	if err != nil {
+		return re2{}, fmt.Errorf("invalid pattern: %s", strings.TrimPrefix(err.Error(), "error parsing regexp: "))
+	}
+	parsed, _ := syntax.Parse(pattern, syntax.Perl) // these two have just passed in regexp.Compile
+	program, _ := syntax.Compile(parsed.Simplify())
+	return re2{re, 10 + 2*int64(len(program.Inst))}, nil
+}
+
+func (p *planner) matches(subject, patternExpr ast.Expr) fn[bool] {
+	pattern := unary(plan[string](p, patternExpr), func(f *Frame, pattern string) (re2, error) {
+		if err := f.spend(re2Price(pattern)); err != nil {
+			return re2{}, err
+		}
+		return compileRE2(pattern)
+	})
+	if c := p.constant(patternExpr); c != nil && !c.isList {
+		re, err := compileRE2(c.values[0])
+		if pattern = fixed(re); err != nil {
+			p.fault(patternExpr, 0, "%v", err)
+		}
+	}
+	return binary(plan[string](p, subject), pattern, func(f *Frame, subject string, re re2) (bool, error) {
+		if err := f.spend(perCall + re.perByte*int64(len(subject))); err != nil {
+			return false, err
+		}
+		return re.MatchString(subject), nil
+	})
+}
