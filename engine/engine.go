@@ -1,0 +1,96 @@
+// Package engine compiles a policy to CEL programs, and decides requests with them.
+//
+//	policy, err := rules.Load("policy.yaml")
+//	eng, err := engine.New(policy, engine.WithMetadata(federation))
+//	decision := eng.Decide(ctx, request)
+//
+// It fails closed: whatever keeps it from deciding is a denial that says why.
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/celauthz/celauthz/internal/budget"
+	"github.com/celauthz/celauthz/internal/model"
+	"github.com/celauthz/celauthz/internal/program"
+	"github.com/celauthz/celauthz/metadata"
+	"github.com/celauthz/celauthz/rules"
+)
+
+// ErrBudget is in a Decision's Err when the request needed more work than the budget allows.
+var ErrBudget = budget.ErrSpent
+
+// Decider decides requests. An *Engine is one, and so is an engine that reloads its policy.
+type Decider interface {
+	Decide(ctx context.Context, request Request) Decision
+}
+
+// Engine is a compiled policy. It is safe for concurrent use.
+type Engine struct {
+	steps    []step
+	index    stepIndex
+	metadata metadata.Source
+	budget   int64
+
+	explaining sync.Mutex // guards compiler, which only Explain uses after New
+	compiler   *program.Compiler
+}
+
+// Option configures an Engine.
+type Option func(*options)
+
+type options struct {
+	metadata  metadata.Source
+	functions []program.Function
+	budget    int64
+}
+
+// WithMetadata gives the source in which entities made with [metadata.ByID] are
+// looked up. A request from an IdP that the source lacks is denied.
+func WithMetadata(source metadata.Source) Option {
+	return func(o *options) { o.metadata = source }
+}
+
+// WithFunction lets the policy call a Go func by the given name.
+//
+// Its parameters and its result may be bool, int, int64, float64, string,
+// []string, time.Time, time.Duration and *metadata.Entity. It may take the
+// decision's context.Context first, and return an error last. It must be safe
+// for concurrent use and free of side effects: how often it is called is not
+// defined. The budget cannot stop it, so a slow one must watch the context.
+func WithFunction(name string, fn any) Option {
+	return func(o *options) { o.functions = append(o.functions, program.Function{Name: name, Func: fn}) }
+}
+
+// WithBudget bounds the work of one decision. Work is counted, not timed; a
+// unit is roughly a nanosecond, and the default is 1,000,000,000.
+func WithBudget(units int64) Option {
+	return func(o *options) { o.budget = units }
+}
+
+// New compiles a policy. The error lists every fault in its expressions and
+// patterns, each as "file:line:column: cause" above the line and a caret.
+func New(policy *rules.Policy, opts ...Option) (*Engine, error) {
+	if policy == nil || (*model.Sealed)(policy).Open() == nil {
+		return nil, errors.New("no policy given")
+	}
+	o := options{budget: budget.Default}
+	for _, apply := range opts {
+		apply(&o)
+	}
+	if o.budget <= 0 {
+		return nil, fmt.Errorf("the budget must be positive, not %d", o.budget)
+	}
+	compiler, err := program.NewCompiler(o.functions...)
+	if err != nil {
+		return nil, err
+	}
+	steps, err := compile(compiler, (*model.Sealed)(policy.Lower()).Open())
+	if err != nil {
+		return nil, err
+	}
+	return &Engine{steps: steps, index: newStepIndex(steps), metadata: o.metadata, budget: o.budget, compiler: compiler}, nil
+}
