@@ -1,0 +1,72 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/celauthz/celauthz/internal/style"
+	"github.com/celauthz/celauthz/internal/suggest"
+)
+
+// choice is a flag that takes one of a few words.
+type choice struct {
+	value   string
+	allowed []string
+}
+
+// choiceFlag adds a flag whose default is the first of the allowed words.
+func choiceFlag(cmd *cobra.Command, name, usage string, allowed ...string) *choice {
+	c := &choice{allowed[0], allowed}
+	cmd.Flags().Var(c, name, usage)
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(allowed, cobra.ShellCompDirectiveNoFileComp)))
+	return c
+}
+
+func (c *choice) String() string { return c.value }
+func (c *choice) Type() string   { return strings.Join(c.allowed, "|") }
+
+func (c *choice) Set(value string) error {
+	if !slices.Contains(c.allowed, value) {
+		return errors.New(suggest.Hint(value, c.allowed))
+	}
+	c.value = value
+	return nil
+}
+
+// policyFlag adds the required flag --policy.
+func policyFlag(cmd *cobra.Command) *string {
+	path := cmd.Flags().StringP("policy", "p", "", "the policy `file`, YAML or JSON (required)")
+	cobra.CheckErr(cmd.MarkFlagRequired("policy"))
+	cobra.CheckErr(cmd.MarkFlagFilename("policy", "yaml", "yml", "json"))
+	return path
+}
+
+// openBatch opens a file of requests, or stdin for "-". It shows progress,
+// unless results are scrolling by on the terminal anyway.
+func openBatch(cmd *cobra.Command, path string, streamsResults bool) (name string, r io.Reader, done func(), err error) {
+	file, name, size := os.Stdin, "stdin", int64(-1)
+	if path != "-" {
+		if file, err = os.Open(path); err != nil {
+			return "", nil, nil, err
+		}
+		name = path
+	}
+	if info, err := file.Stat(); err == nil && info.IsDir() {
+		return "", nil, nil, fmt.Errorf("%s is a folder; name a file of requests", name)
+	} else if err == nil && info.Mode().IsRegular() {
+		size = info.Size()
+	}
+	r, stop := io.Reader(file), func() {}
+	if style.IsTerminal(file) {
+		fmt.Fprintln(cmd.ErrOrStderr(), `Type a request on each line, such as {"attributes": {"uid": "ann"}}; Ctrl-D ends.`)
+	} else if !streamsResults || !style.IsTerminal(cmd.OutOrStdout()) {
+		r, stop = withProgress(cmd, file, size, "deciding")
+	}
+	return name, r, func() { stop(); file.Close() }, nil
+}
