@@ -81,7 +81,7 @@ func (e *entry) compile(m *budget.Meter, pattern string) (*Regexp, error) {
 		return nil, m.Err()
 	}
 	r, err := compile(pattern, p, parsed)
-	if err == nil && r.code != nil && !e.pay(m, budget.PerByteMade*int64(r.code.Size())) {
+	if err == nil && r.code != nil && !e.pay(m, budget.PerByteMade*int64(r.code.Size())+parsed.Credit*int64(len(r.lookaheads))) {
 		return nil, m.Err()
 	}
 	return r, err
@@ -89,11 +89,8 @@ func (e *entry) compile(m *budget.Meter, pattern string) (*Regexp, error) {
 
 func (c *cache) add(pattern string, e *entry) {
 	bytes := len(pattern)
-	if r := e.regexp; r != nil && r.dfa != nil {
-		bytes += r.pattern.Memory()
-	}
-	if r := e.regexp; r != nil && r.code != nil {
-		bytes += r.code.Size()
+	if e.regexp != nil {
+		bytes += e.regexp.memory()
 	}
 	if bytes > maxCacheBytes {
 		return
@@ -107,4 +104,18 @@ func (c *cache) add(pattern string, e *entry) {
 	if _, raced := c.entries.LoadOrStore(pattern, e); !raced {
 		c.count, c.bytes = c.count+1, c.bytes+bytes
 	}
+}
+
+// memory bounds the bytes that a pattern comes to hold.
+func (r *Regexp) memory() (bytes int) {
+	if r.dfa != nil {
+		bytes += r.dfa.Memory()
+	}
+	for _, l := range r.lookaheads {
+		bytes += l.DFA.Memory()
+	}
+	if r.code != nil {
+		bytes += r.code.Size()
+	}
+	return bytes
 }

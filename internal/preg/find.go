@@ -16,17 +16,24 @@ type searcher interface {
 
 // search returns nil if there is plainly no match.
 func (r *Regexp) search(m *budget.Meter, subject string) (searcher, error) {
-	if ok, err := r.mayMatch(m, subject); !ok {
-		return nil, err
-	}
 	if r.code != nil {
+		if ok, err := r.mayMatch(m, subject); !ok {
+			return nil, err
+		}
 		return r.code.Search(m, subject)
 	}
 	finder := r.finder.Load()
 	if finder == nil {
-		// This costs no more than the DFA did. If two race to it, either may win.
-		finder = linear.NewFinder(&r.pattern)
-		r.finder.Store(finder)
+		var err error
+		if finder, err = linear.NewFinder(m, &r.pattern); err != nil {
+			return nil, err
+		}
+		r.finder.Store(finder) // if two race to it, either will do
+	}
+	if r.utf || finder.Restless() { // mayMatch checks the UTF-8 too
+		if ok, err := r.mayMatch(m, subject); !ok {
+			return nil, err
+		}
 	}
 	return finder.Search(m, subject)
 }

@@ -45,7 +45,14 @@ func (g generator) join(pieces []string, most int) string {
 }
 
 func (g generator) pattern() string {
-	return "/" + g.alternation(3) + "/" + g.join(strings.Split("iimsxuuuADUnJ", ""), 3)
+	start := "/"
+	if g.unusual && g.IntN(4) == 0 {
+		start += "^"
+		for range 1 + g.IntN(2) {
+			start += g.pick([]string{"(?=", "(?!", "(?!.*"}) + g.alternation(1) + ")"
+		}
+	}
+	return start + g.alternation(3) + "/" + g.join(strings.Split("iimsxuuuADUnJ", ""), 3)
 }
 
 func (g generator) alternation(depth int) string {

@@ -23,9 +23,10 @@ type Regexp struct {
 	pattern linear.Pattern
 	// dfa decides an ordinary pattern. For another, if it is there, it spares
 	// PCRE2 most of the subjects that do not match.
-	dfa    *linear.DFA
-	finder atomic.Pointer[linear.Finder]
-	code   *pcre2.Code // nil for an ordinary pattern
+	dfa        *linear.DFA
+	lookaheads []linear.Lookahead // if there are any, they make dfa's answer final
+	finder     atomic.Pointer[linear.Finder]
+	code       *pcre2.Code // nil for an ordinary pattern
 }
 
 // Compile compiles a pattern with its delimiters and modifiers. Its error is a *SyntaxError.
@@ -47,7 +48,7 @@ func compile(source string, p parts, parsed linear.Pattern) (*Regexp, error) {
 		r.code, r.utf = code, code.UTF()
 	}
 	if parsed.Fit != linear.Unknown {
-		r.dfa = linear.NewDFA(&r.pattern)
+		r.dfa, r.lookaheads = linear.NewDFA(&r.pattern), parsed.Lookaheads()
 	}
 	return r, nil
 }
@@ -77,7 +78,7 @@ func (r *Regexp) Syntax() (*syntax.Regexp, bool) {
 
 // Match reports whether the pattern matches anywhere in subject.
 func (r *Regexp) Match(m *budget.Meter, subject string) (bool, error) {
-	if ok, err := r.mayMatch(m, subject); !ok || r.code == nil {
+	if ok, err := r.mayMatch(m, subject); !ok || r.code == nil || r.lookaheads != nil {
 		return ok, err
 	}
 	s, err := r.code.Search(m, subject)
@@ -89,7 +90,7 @@ func (r *Regexp) Match(m *budget.Meter, subject string) (bool, error) {
 	return offsets != nil, err
 }
 
-// mayMatch is Match for an ordinary pattern. For another, only false is final.
+// mayMatch is Match as far as DFAs can tell: false is always final.
 func (r *Regexp) mayMatch(m *budget.Meter, subject string) (bool, error) {
 	if r.utf {
 		if err := checkUTF8(m, subject); err != nil {
@@ -98,6 +99,11 @@ func (r *Regexp) mayMatch(m *budget.Meter, subject string) (bool, error) {
 	}
 	if r.dfa == nil {
 		return true, nil
+	}
+	for _, l := range r.lookaheads {
+		if ok, err := l.DFA.Match(m, subject); ok != l.Want || err != nil {
+			return false, err
+		}
 	}
 	return r.dfa.Match(m, subject)
 }

@@ -2,6 +2,7 @@ package linear
 
 import (
 	"regexp/syntax"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/celauthz/celauthz/internal/budget"
@@ -17,14 +18,18 @@ type job struct {
 const (
 	jobBytes = 16
 	perStep  = 4
+	stretch  = 512 // of work between reviews
 )
 
 // attempt returns where the best match that begins at start ends, or -1.
 func (s *Searcher) attempt(start int, notEmpty bool) int {
 	s.stack = s.stack[:0]
+	if s.patience < -stretch && len(s.memo) == 0 && !s.review() {
+		return -1
+	}
 	end := s.follow(s.start, start, 0)
 	for end < 0 || notEmpty && end == start {
-		if s.work > 1<<16 && !s.settle() || s.err != nil || len(s.stack) == 0 {
+		if s.work > stretch && !s.review() || s.err != nil || len(s.stack) == 0 {
 			return -1
 		}
 		top := &s.stack[len(s.stack)-1]
@@ -53,13 +58,14 @@ func (s *Searcher) giveBack(j *job) {
 	for in.op == opSave {
 		in = &s.insts[in.out]
 	}
-	if in.op != opChar {
+	if in.op != opChar && in.op != opText {
 		return
 	}
 	set, pos := &s.sets[in.arg], int(j.pos)
 	for pos > int(j.low) && (pos == len(s.subject) || s.subject[pos] < utf8.RuneSelf && !set.hasByte(s.subject[pos])) {
 		pos = s.before(pos)
 	}
+	s.work += int64(int(j.pos) - pos)
 	j.pos = int32(pos)
 }
 
@@ -83,6 +89,12 @@ func (s *Searcher) follow(pc int32, pos int, fresh int32) int {
 				return -1
 			}
 			fresh = 0
+		case opText:
+			text := s.texts[in.alt]
+			if s.work += int64(len(text) / 8); !strings.HasPrefix(s.subject[pos:], text) {
+				return -1
+			}
+			pos, fresh = pos+len(text), 0
 		case opStar:
 			if !s.visit(in.row+fresh, pos) {
 				return -1
@@ -104,7 +116,7 @@ func (s *Searcher) follow(pc int32, pos int, fresh int32) int {
 			}
 			s.offsets[in.arg] = pos
 		case opAssert:
-			if !holds(syntax.Op(in.arg), s.kindBefore(pos), s.kindAfter(pos)) {
+			if !s.holdsAt(syntax.Op(in.arg), pos) {
 				return -1
 			}
 		case opEnter:
@@ -122,6 +134,11 @@ func (s *Searcher) follow(pc int32, pos int, fresh int32) int {
 // takeAll returns how far a star gets from pos, short of where it has been.
 func (s *Searcher) takeAll(in *inst, from int) int {
 	set, subject, pos := &s.sets[in.arg], s.subject, from
+	if set.lacks >= 0 && len(s.memo) == 0 {
+		n := indexOrEnd(subject[pos:], byte(set.lacks))
+		s.work += int64(perStep + n/4)
+		return pos + n
+	}
 	for pos < len(subject) {
 		next := pos + 1
 		if b := subject[pos]; b >= utf8.RuneSelf && s.utf {
@@ -148,15 +165,6 @@ func (s *Searcher) takeWide(set *charset, pos int) int {
 	return pos + size
 }
 
-// visit notes a choice point at a position, and reports whether it is new there.
-func (s *Searcher) visit(row int32, pos int) bool {
-	bit := uint(pos*s.rows + int(row))
-	cell, mask := &s.memo[bit/64], uint64(1)<<(bit%64)
-	seen := *cell&mask != 0
-	*cell |= mask
-	return !seen
-}
-
 func (s *Searcher) push(j job) bool {
 	s.stack = append(s.stack, j)
 	s.work += perStep
@@ -174,40 +182,4 @@ func (s *Searcher) grow() bool {
 	}
 	s.stack = append(make([]job, 0, s.room), s.stack...)
 	return true
-}
-
-// before returns where the character that ends at pos begins.
-func (s *Searcher) before(pos int) int {
-	pos--
-	for s.utf && !utf8.RuneStart(s.subject[pos]) {
-		pos--
-	}
-	return pos
-}
-
-func (s *Searcher) kindBefore(pos int) kind {
-	if pos == 0 {
-		return edge
-	}
-	return s.kindAt(s.before(pos))
-}
-
-func (s *Searcher) kindAfter(pos int) kind {
-	switch s.subject[pos:] {
-	case "":
-		return edge
-	case "\n":
-		return finalNewline
-	}
-	return s.kindAt(pos)
-}
-
-func (s *Searcher) kindAt(pos int) kind {
-	s.work += perStep
-	r := rune(s.subject[pos])
-	if s.utf && r >= utf8.RuneSelf {
-		s.work += 4 * perStep
-		r, _ = utf8.DecodeRuneInString(s.subject[pos:])
-	}
-	return s.kindOf(r)
 }

@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"regexp/syntax"
 	"slices"
-	"unicode/utf8"
 )
 
 // builder works out DFA states from a program.
@@ -59,7 +58,7 @@ func (b *builder) advance(from string, r rune, after kind) (matched bool) {
 	b.queue, b.threads = b.queue[:0], b.threads[:0]
 	b.enqueue(b.start)
 	for i := 1; i < len(from); i += 4 {
-		b.enqueue(int32(load32(from[i:])))
+		b.enqueue(threadAt(from, i))
 	}
 	for i := 0; i < len(b.queue); i++ {
 		switch in := &b.insts[b.queue[i]]; in.op {
@@ -96,40 +95,6 @@ func (b *builder) enqueue(pc int32) {
 	}
 }
 
-// guess returns eight ASCII bytes that are likely to follow a state. A wrong
-// guess does no harm: it is only a path through the DFA that no subject takes.
-func (b *builder) guess(key string) uint64 {
-	const threadsTried = 4
-	for i := 1; i < min(len(key), 4*threadsTried); i += 4 {
-		if guess := b.literalAt(int32(load32(key[i:]))); guess != 0 {
-			return guess
-		}
-	}
-	return b.literalAt(b.start)
-}
-
-// literalAt returns the first eight bytes of the first path from pc, or 0.
-func (b *builder) literalAt(pc int32) (guess uint64) {
-	for steps, n := 0, 0; steps < 16 && pc != matchPC; steps++ {
-		in := &b.insts[pc]
-		if in.op == opChar {
-			guess |= uint64(likeliest(&b.sets[in.arg])) << (8 * n)
-			if n++; n == 8 {
-				return guess
-			}
-		}
-		pc = in.out
-	}
-	return 0
-}
-
-// likeliest picks a set's ASCII member: a dot for a dot, lower case for a letter.
-func likeliest(set *charset) byte {
-	switch {
-	case set.hasByte('.') || len(set.ranges) == 0 || set.ranges[0] >= utf8.RuneSelf:
-		return '.'
-	case set.hasByte(byte(set.ranges[0]) | 0x20):
-		return byte(set.ranges[0]) | 0x20
-	}
-	return byte(set.ranges[0])
+func threadAt(key string, i int) int32 {
+	return int32(key[i]) | int32(key[i+1])<<8 | int32(key[i+2])<<16 | int32(key[i+3])<<24
 }

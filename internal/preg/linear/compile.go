@@ -49,9 +49,7 @@ func (c *compiler) compile(re *syntax.Regexp, next int32) int32 {
 	switch re.Op {
 	case syntax.OpEmptyMatch:
 	case syntax.OpLiteral:
-		for _, r := range slices.Backward(re.Rune) {
-			next = c.emit(inst{op: opChar, arg: c.charSet(r, re.Flags), out: next})
-		}
+		return c.literal(re, next)
 	case syntax.OpCharClass, syntax.OpAnyChar, syntax.OpAnyCharNotNL:
 		return c.emit(inst{op: opChar, arg: c.nodeSet(re), out: next})
 	case syntax.OpConcat:
@@ -70,6 +68,24 @@ func (c *compiler) compile(re *syntax.Regexp, next int32) int32 {
 		return c.repeat(re, next)
 	default:
 		return c.assertion(re, next)
+	}
+	return next
+}
+
+func (c *compiler) literal(re *syntax.Regexp, next int32) int32 {
+	if c.finding && len(re.Rune) > 1 && re.Flags&syntax.FoldCase == 0 {
+		text := []byte(string(re.Rune))
+		if !c.utf {
+			text = text[:len(re.Rune)]
+			for i, r := range re.Rune {
+				text[i] = byte(r)
+			}
+		}
+		c.texts = append(c.texts, string(text))
+		return c.emit(inst{op: opText, arg: c.charSet(re.Rune[0], 0), alt: int32(len(c.texts) - 1), out: next})
+	}
+	for _, r := range slices.Backward(re.Rune) {
+		next = c.emit(inst{op: opChar, arg: c.charSet(r, re.Flags), out: next})
 	}
 	return next
 }
@@ -203,7 +219,7 @@ func (c *compiler) intern(ranges []rune) int32 {
 	if !known {
 		set = int32(len(c.sets))
 		c.byRanges[string(c.key)] = set
-		c.sets = append(c.sets, newCharset(slices.Clone(ranges)))
+		c.sets = append(c.sets, newCharset(slices.Clone(ranges), c.utf))
 	}
 	return set
 }

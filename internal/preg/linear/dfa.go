@@ -29,14 +29,6 @@ type DFA struct {
 	builder  *builder
 }
 
-// table holds the transitions. A larger or emptied one may replace it at any
-// time; a search that still holds it finds it incomplete, but never wrong.
-type table struct {
-	cells    []uint32
-	alphabet *alphabet
-	states   *states
-}
-
 // NewDFA returns the DFA of at least one pattern, none of them Unknown. All or
 // none must have the u modifier.
 func NewDFA(patterns ...*Pattern) *DFA {
@@ -87,56 +79,17 @@ func (d *DFA) Match(m *budget.Meter, subject string) (bool, error) {
 	return state == accepted, nil
 }
 
-// scan reads text from i for as long as the table has the transitions.
-//
-// A plain step must wait for the one before it. The two shortcuts need not: a
-// state that loops is known not to change, and a right guess takes eight bytes.
-func (t *table) scan(state uint32, text string, i int) (uint32, int) {
-	cells, byByte := t.cells, &t.alphabet.byByte
-	for i < len(text) && state >= initial {
-		row := cells[state:]
-		if guessed(row, text, i) {
-			next := atomic.LoadUint32(&row[guessCell])
-			if next == unknown {
-				break
-			}
-			state, i = next, i+8
-			continue
-		}
-		next := atomic.LoadUint32(&row[byByte[text[i]]])
-		for next == state {
-			if i++; i >= len(text) {
-				return state, i
-			}
-			next = atomic.LoadUint32(&row[byByte[text[i]]])
-		}
-		if next == unknown {
-			break
-		}
-		state, i = next, i+1
-	}
-	return state, i
-}
-
-func guessed(row []uint32, text string, i int) bool {
-	return i+8 <= len(text) && load32(text[i:i+4]) == row[guessLow] && load32(text[i+4:i+8]) == row[guessHigh]
-}
-
-func load32(s string) uint32 {
-	return uint32(s[0]) | uint32(s[1])<<8 | uint32(s[2])<<16 | uint32(s[3])<<24
-}
-
 // detour takes the step at which scan stopped.
 func (d *DFA) detour(m *budget.Meter, t *table, state uint32, text string, i int) (*table, uint32, int) {
 	cell, size := uint32(t.alphabet.byByte[text[i]]), 1
-	switch {
+	switch n := int(t.cells[state+shortcutCell]); {
 	case cell == wideCell:
 		var r rune
 		r, size = utf8.DecodeRuneInString(text[i:])
 		cell = t.alphabet.byRun[t.alphabet.run(r)]
-	case guessed(t.cells[state:], text, i):
-		t, state = d.leap(m, t, state, text[i:i+8])
-		return t, state, i + 8
+	case n != 0 && n != loops && len(text) >= 8 && guessed(t.cells, uint(state), window(text, uint(i))):
+		t, state = d.leap(m, t, state, text[i:i+n])
+		return t, state, i + n
 	}
 	t, state = d.next(m, t, state, cell)
 	return t, state, i + size

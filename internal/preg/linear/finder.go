@@ -2,6 +2,9 @@ package linear
 
 import (
 	"errors"
+	"math"
+	"slices"
+	"strings"
 	"sync"
 	"unicode/utf8"
 
@@ -20,63 +23,75 @@ var ErrLimit = errors.New("the value is too long to search with this pattern (th
 
 // Finder says where an Exact pattern and its groups match. It is safe for concurrent use.
 //
-// It tries choices in PCRE2's order, but notes each choice point that it has
-// met at each position. One met again has failed before, so it is never tried
-// twice, and finding all the matches in a subject takes linear time.
+// It tries choices in PCRE2's order. Most searches end at once; one that does
+// not begins to note each choice point that it meets at each position. A point
+// met again has failed before and is not tried, so finding all the matches in a
+// subject takes linear time.
 type Finder struct {
 	*program
 	anchored bool
-	first    charset // the bytes that a match may begin with, after the subject's first
+	// After the start of the subject, a match may be empty, or begin with one of first.
+	empty     bool
+	first     charset
+	onlyFirst int // the one byte in first, or -1
 }
 
-// NewFinder compiles a pattern, at its BuildCost.
-func NewFinder(p *Pattern) *Finder {
+// NewFinder compiles a pattern. Only the meter can make it fail.
+func NewFinder(m *budget.Meter, p *Pattern) (*Finder, error) {
+	if !m.Spend(max(p.BuildCost()-p.Credit, 0)) {
+		return nil, m.Err()
+	}
 	c := newCompiler(p.size, p.UTF(), true)
 	f := &Finder{program: c.done(c.compile(p.tree(), matchPC)), anchored: p.anchored()}
-	const all = ^uint64(0)
 	f.reach(func(in *inst) {
-		bytes := [4]uint64{all, all, all, all}
-		if in.op != opMatch {
-			bytes = f.sets[in.arg].low
+		if in.op == opMatch {
+			f.empty = true
+			return
 		}
-		if f.utf {
-			bytes[2], bytes[3] = 0, all // what begins a longer character
+		set := &f.sets[in.arg]
+		bytes := set.low
+		if n := len(set.ranges); f.utf && n > 0 && set.ranges[n-1] >= utf8.RuneSelf {
+			bytes[2], bytes[3] = 0, ^uint64(0) // what begins a longer character
 		}
 		for i := range bytes {
 			f.first.low[i] |= bytes[i]
 		}
 	})
-	return f
+	f.onlyFirst = f.first.onlyByte()
+	return f, nil
+}
+
+// Restless reports whether a match may begin at many bytes. If there is none,
+// a DFA is then quicker to say so.
+func (f *Finder) Restless() bool {
+	return !f.anchored && f.onlyFirst < 0 && f.first.low != [4]uint64{}
 }
 
 // Searcher finds the matches of one pattern in one subject, from left to right.
 type Searcher struct {
 	*Finder
-	meter   *budget.Meter
-	subject string
-	memo    []uint64 // a bit for each of the program's rows at each position
-	stack   []job
-	room    int // the jobs paid for
-	offsets []int
-	work    int64 // not yet paid for
-	err     error
+	meter    *budget.Meter
+	subject  string
+	memo     []uint64 // a bit for each of the program's rows at each position
+	stack    []job
+	room     int // the jobs paid for
+	offsets  []int
+	work     int64 // not yet paid for
+	patience int64 // the work left before the memo is begun
+	err      error
 }
 
 var searchers = sync.Pool{New: func() any { return new(Searcher) }}
 
 // Search prepares to search subject. The caller must Close the result.
 func (f *Finder) Search(m *budget.Meter, subject string) (*Searcher, error) {
-	words := int64(f.rows)*int64(len(subject)+1)/64 + 1
-	if 8*words > maxSearchBytes || len(subject) >= 1<<31-1 {
+	if len(subject) >= math.MaxInt32 {
 		return nil, ErrLimit
 	}
-	if !m.Spend(30 + words + max(8*words-freeBytes, 0)*budget.PerByteMade) {
-		return nil, m.Err()
-	}
 	s := searchers.Get().(*Searcher)
-	s.Finder, s.meter, s.subject, s.room, s.work, s.err = f, m, subject, freeBytes/jobBytes, 0, nil
-	s.memo = append(s.memo[:0], make([]uint64, words)...)
-	s.offsets = append(s.offsets[:0], make([]int, f.slots)...)
+	s.Finder, s.meter, s.subject, s.err = f, m, subject, nil
+	s.room, s.work, s.patience = freeBytes/jobBytes, 30, 16*int64(len(subject))
+	s.memo, s.offsets = s.memo[:0], slices.Grow(s.offsets[:0], f.slots)[:f.slots]
 	return s, nil
 }
 
@@ -92,20 +107,20 @@ func (s *Searcher) Close() {
 // groups up to the last that took part, or nil. With retry, only a match that
 // begins at from and is not empty counts. The next call reuses the result.
 func (s *Searcher) Next(from int, retry bool) ([]int, error) {
+	if from == len(s.subject) && from > 0 && !s.empty {
+		return nil, nil
+	}
 	offsets := s.offsets
 	for i := range offsets {
 		offsets[i] = -1
 	}
-	// The last match ended here, by way of choices that are noted but did not fail.
-	for bit := uint(from * s.rows); bit < uint((from+1)*s.rows); bit++ {
-		s.memo[bit/64] &^= 1 << (bit % 64)
-	}
+	s.forget(from)
 	start, end := from, s.attempt(from, retry)
 	for end < 0 && s.err == nil && !retry && !s.anchored && start < len(s.subject) {
 		start = s.nextStart(start)
 		end = s.attempt(start, false)
 	}
-	s.work += int64(15 + start - from + s.rows + s.slots)
+	s.work += int64(15 + start - from + s.slots)
 	if !s.settle() || end < 0 {
 		return nil, s.err
 	}
@@ -116,17 +131,27 @@ func (s *Searcher) Next(from int, retry bool) ([]int, error) {
 	return offsets, nil
 }
 
-// nextStart returns the next position at which a match may begin.
+// nextStart returns the next position at which a match may begin, or the end.
 func (s *Searcher) nextStart(start int) int {
-	if s.first.low == [4]uint64{} {
+	switch {
+	case s.empty:
+		return s.after(start)
+	case s.onlyFirst >= 0:
+		return start + 1 + indexOrEnd(s.subject[start+1:], byte(s.onlyFirst))
+	case s.first.low == [4]uint64{}:
 		return len(s.subject)
 	}
-	for start++; start < len(s.subject); start++ {
-		if b := s.subject[start]; s.first.hasByte(b) && (!s.utf || utf8.RuneStart(b)) {
-			break
-		}
+	for start++; start < len(s.subject) && !s.first.hasByte(s.subject[start]); {
+		start++
 	}
 	return start
+}
+
+func indexOrEnd(text string, b byte) int {
+	if i := strings.IndexByte(text, b); i >= 0 {
+		return i
+	}
+	return len(text)
 }
 
 // settle pays for the work so far, and reports whether the search may go on.
@@ -134,6 +159,7 @@ func (s *Searcher) settle() bool {
 	if !s.meter.Spend(s.work) {
 		s.err = s.meter.Err()
 	}
+	s.patience -= s.work
 	s.work = 0
 	return s.err == nil
 }

@@ -10,7 +10,11 @@ func compileAny(patterns []*Pattern, size int) *program {
 	c := newCompiler(size, patterns[0].UTF(), false)
 	var starts []int32
 	for _, p := range patterns {
-		starts = append(starts, c.compile(p.Syntax(), matchPC))
+		start := c.compile(p.Syntax(), matchPC)
+		for c.insts[start].op == opStar { // a match may as well begin after it
+			start = c.insts[start].out
+		}
+		starts = append(starts, start)
 		clear(c.byNode)
 	}
 	c.seen = make([]bool, len(c.insts))

@@ -58,9 +58,6 @@ func (p *Pattern) ParseCost() int64 { return 300 + 60*int64(len(p.body)) + 30*in
 // BuildCost is the work of compiling the pattern to instructions.
 func (p *Pattern) BuildCost() int64 { return p.ParseCost() + 150*int64(p.size) }
 
-// Memory bounds the bytes that the pattern's DFA and Finder come to hold.
-func (p *Pattern) Memory() int { return stateMemory(p.size) + 200*p.size + 16*p.ranges }
-
 // UTF reports whether the pattern has the u modifier.
 func (p *Pattern) UTF() bool { return strings.Contains(p.modifiers, "u") }
 

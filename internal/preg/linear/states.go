@@ -16,6 +16,14 @@ type states struct {
 // stateMemory is what the states of a program may hold before all are dropped.
 func stateMemory(insts int) int { return 16<<10 + min(insts, 32<<10)<<10 }
 
+// Memory bounds the bytes that the DFA, and Finders of its patterns, come to hold.
+func (d *DFA) Memory() (bytes int) {
+	for _, p := range d.patterns {
+		bytes += stateMemory(p.size) + 200*p.size + 16*p.ranges
+	}
+	return bytes
+}
+
 // pay takes the price of building from the DFA's credit, and then from the
 // meter. Credit is modest, so it bounds memory without being charged for it.
 func (d *DFA) pay(m *budget.Meter, work int64, bytes int) bool {
@@ -51,13 +59,13 @@ func (d *DFA) build(m *budget.Meter) *table {
 
 // restart publishes a table that has only the initial state.
 func (d *DFA) restart() *table {
-	alphabet := d.builder.alphabet
+	alphabet, key := d.builder.alphabet, string(rune(edge))
 	t := &table{
 		cells: make([]uint32, initial+4*len(alphabet.example)), alphabet: alphabet,
 		states: &states{rows: map[string]uint32{}},
 	}
-	t, _ = d.add(t, string(rune(edge)))
-	d.table.Store(t)
+	shortcut, _ := d.builder.shortcut(key)
+	t, _ = d.add(t, key, shortcut)
 	return t
 }
 
@@ -65,29 +73,18 @@ func (d *DFA) restart() *table {
 func (d *DFA) extend(m *budget.Meter, old *table, from, cell uint32) (*table, uint32) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	t, width := d.table.Load(), len(old.alphabet.example)
+	t := d.table.Load()
 	if t.states == old.states && t.cells[from+cell] != unknown {
 		return t, t.cells[from+cell]
 	}
-	key, to, work := d.builder.step(old.states.keys[(int(from)-initial)/width], cell)
-	if to == unknown {
-		to = t.states.rows[string(key)]
-	}
-	bytes := 0
-	if to == unknown {
-		const overhead = 64
-		work, bytes = work+200+width, 4*width+len(key)+overhead
-	}
-	if !d.pay(m, int64(work), bytes) {
+	key, to, work := d.builder.step(old.states.keys[(int(from)-initial)/len(t.alphabet.example)], cell)
+	if !d.pay(m, int64(work), 0) {
 		return t, unknown
 	}
 	if to == unknown {
-		if t.states.memory+bytes > d.builder.memory/2 { // half, as tables grow by doubling
-			t = d.restart()
+		if to = t.states.rows[string(key)]; to == unknown {
+			t, to = d.newState(m, t, string(key))
 		}
-		t.states.memory += bytes
-		t, to = d.add(t, string(key))
-		d.table.Store(t)
 	}
 	if t.states == old.states {
 		atomic.StoreUint32(&t.cells[from+cell], to)
@@ -95,8 +92,24 @@ func (d *DFA) extend(m *budget.Meter, old *table, from, cell uint32) (*table, ui
 	return t, to
 }
 
-// add gives a new state a row, in a larger table if need be.
-func (d *DFA) add(t *table, key string) (*table, uint32) {
+// newState pays for a state and makes room for it.
+func (d *DFA) newState(m *budget.Meter, t *table, key string) (*table, uint32) {
+	const overhead = 64
+	width := len(t.alphabet.example)
+	bytes := 4*width + len(key) + overhead
+	shortcut, work := d.builder.shortcut(key)
+	if !d.pay(m, int64(work+200+width), bytes) {
+		return t, unknown
+	}
+	if t.states.memory+bytes > d.builder.memory/2 { // half, as tables grow by doubling
+		t = d.restart()
+	}
+	t.states.memory += bytes
+	return d.add(t, key, shortcut)
+}
+
+// add gives a state a row, in a larger table if need be, and publishes the table.
+func (d *DFA) add(t *table, key string, s shortcut) (*table, uint32) {
 	width := len(t.alphabet.example)
 	row := initial + len(t.states.keys)*width
 	if row+width > len(t.cells) {
@@ -104,9 +117,9 @@ func (d *DFA) add(t *table, key string) (*table, uint32) {
 		copy(cells, t.cells)
 		t = &table{cells: cells, alphabet: t.alphabet, states: t.states}
 	}
-	guess := d.builder.guess(key)
-	t.cells[row+guessLow], t.cells[row+guessHigh] = uint32(guess), uint32(guess>>32)
+	t.cells[row+shortcutCell], t.cells[row+lowCell], t.cells[row+highCell] = s.length, uint32(s.bytes), uint32(s.bytes>>32)
 	t.states.keys = append(t.states.keys, key)
 	t.states.rows[key] = uint32(row)
+	d.table.Store(t)
 	return t, uint32(row)
 }
