@@ -53,7 +53,14 @@ func (p Printer) step(step engine.StepTrace) {
 		return // they are all that changed
 	}
 	for _, change := range step.Changes {
-		p.line("%s %s: %s → %s", p.Style.Warn("changed"), diag.Printable(change.Attribute), Values(change.Before), Values(change.After))
+		switch name := diag.Printable(change.Attribute); {
+		case len(change.Before) == 0:
+			p.line("%s %s: %s", p.Style.Warn("added"), name, Values(change.After))
+		case len(change.After) == 0:
+			p.line("%s %s", p.Style.Warn("dropped"), name)
+		default:
+			p.line("%s %s: %s → %s", p.Style.Warn("changed"), name, Values(change.Before), Values(change.After))
+		}
 	}
 }
 

@@ -1,5 +1,5 @@
-// Package requests reads a batch of requests as a stream: JSON, JSON Lines or
-// YAML. Memory is bounded by the largest request, not by the batch.
+// Package requests reads a batch of requests as a stream: JSON, JSON Lines, YAML,
+// a decision log, or one SAML message. Memory is bounded by the largest request, not by the batch.
 package requests
 
 import (
@@ -12,6 +12,7 @@ import (
 	"regexp"
 
 	"github.com/celauthz/celauthz/engine"
+	"github.com/celauthz/celauthz/internal/assertion"
 	"github.com/celauthz/celauthz/internal/diag"
 	"github.com/celauthz/celauthz/internal/input"
 	"github.com/celauthz/celauthz/internal/textfile"
@@ -57,6 +58,8 @@ func (b *batch) read() error {
 	switch extension := filepath.Ext(b.name); {
 	case err != nil:
 		return err
+	case assertion.Detect(head):
+		return b.readSAML()
 	case extension == ".jsonl", extension == ".ndjson":
 		return b.readJSON()
 	case extension == ".yaml", extension == ".yml", looksLikeYAML.Match(head):
@@ -85,7 +88,7 @@ func (b *batch) head() ([]byte, error) {
 func (b *batch) emit(r *tree.Reader, n *tree.Node, start diag.Pos) error {
 	item := Item{Line: start.Line}
 	if n != nil {
-		item.Line, item.Request = start.Line+n.Pos.Line-1, Decode(r, n)
+		item.Line, item.Request = start.Line+n.Pos.Line-1, decodeOrReplay(r, n)
 	}
 	if len(r.Faults) > 0 {
 		item.Request = engine.Request{}
@@ -100,6 +103,33 @@ func (b *batch) emit(r *tree.Reader, n *tree.Node, start diag.Pos) error {
 	if !b.yield(item) {
 		return errStopped
 	}
+	return nil
+}
+
+// decodeOrReplay also takes a line of the server's decision log.
+func decodeOrReplay(r *tree.Reader, n *tree.Node) engine.Request {
+	switch logged := n.Get("request"); {
+	case n.Get("decision") == nil:
+		return Decode(r, n)
+	case logged != nil:
+		return Decode(r, logged)
+	}
+	r.Errorf(n, "this line of a decision log holds no request; to replay a log, have the server write values to it")
+	return engine.Request{}
+}
+
+func (b *batch) readSAML() error {
+	data, err := io.ReadAll(textfile.Request.Reader(b.in))
+	if err != nil {
+		return err
+	}
+	item := Item{Line: 1, Unverified: true}
+	if item.Request, err = assertion.Parse(b.name, data); err != nil {
+		fault := diag.Errorf(diag.Pos{File: b.name}, "%v", err)
+		errors.As(err, &fault) // keeps its position, if it has one
+		item = Item{Line: 1, Faults: diag.List{fault}}
+	}
+	b.yield(item)
 	return nil
 }
 
