@@ -107,20 +107,23 @@ func (s *Searcher) Close() {
 // groups up to the last that took part, or nil. With retry, only a match that
 // begins at from and is not empty counts. The next call reuses the result.
 func (s *Searcher) Next(from int, retry bool) ([]int, error) {
-	if from == len(s.subject) && from > 0 && !s.empty {
-		return nil, nil
-	}
-	offsets := s.offsets
-	for i := range offsets {
-		offsets[i] = -1
+	for i := range s.offsets {
+		s.offsets[i] = -1
 	}
 	s.forget(from)
-	start, end := from, s.attempt(from, retry)
-	for end < 0 && s.err == nil && !retry && !s.anchored && start < len(s.subject) {
-		start = s.nextStart(start)
-		end = s.attempt(start, false)
+	once := retry || s.anchored
+	start, end := from, -1
+	if start > 0 && !once {
+		start = s.seek(start)
+	}
+	for start <= len(s.subject) {
+		if end = s.attempt(start, retry); end >= 0 || once || s.err != nil {
+			break
+		}
+		start = s.seek(s.after(start))
 	}
 	s.work += int64(15 + start - from + s.slots)
+	offsets := s.offsets
 	if !s.settle() || end < 0 {
 		return nil, s.err
 	}
@@ -131,17 +134,22 @@ func (s *Searcher) Next(from int, retry bool) ([]int, error) {
 	return offsets, nil
 }
 
-// nextStart returns the next position at which a match may begin, or the end.
-func (s *Searcher) nextStart(start int) int {
+// seek returns the first position from start, which is not 0, at which a match
+// may begin. If there is none, it returns one past the end.
+func (s *Searcher) seek(start int) int {
 	switch {
 	case s.empty:
-		return s.after(start)
+		return start
+	case start >= len(s.subject) || s.first.low == [4]uint64{}:
+		start = len(s.subject)
 	case s.onlyFirst >= 0:
-		return start + 1 + indexOrEnd(s.subject[start+1:], byte(s.onlyFirst))
-	case s.first.low == [4]uint64{}:
-		return len(s.subject)
+		start += indexOrEnd(s.subject[start:], byte(s.onlyFirst))
+	default:
+		for start < len(s.subject) && !s.first.hasByte(s.subject[start]) {
+			start++
+		}
 	}
-	for start++; start < len(s.subject) && !s.first.hasByte(s.subject[start]); {
+	if start == len(s.subject) {
 		start++
 	}
 	return start
