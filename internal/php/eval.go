@@ -93,9 +93,9 @@ func (m *machine) constant(n *syntax.Node) Value {
 	case "NULL":
 		return at.as(Null, "")
 	case "__FILE__":
-		return at.as(String, realPath(*m.file))
+		return at.as(String, RealPath(*m.file))
 	case "__DIR__":
-		return at.as(String, filepath.Dir(realPath(*m.file)))
+		return at.as(String, filepath.Dir(RealPath(*m.file)))
 	}
 	if v, ok := m.constants[name]; ok {
 		return v.shared()

@@ -48,18 +48,18 @@ func (m *machine) include(n *syntax.Node) Value {
 // path that was built from __DIR__ the way that file was spelt.
 func (m *machine) locate(name string) string {
 	dir := filepath.Dir(*m.file)
-	realDir := filepath.Dir(realPath(*m.file))
+	realDir := filepath.Dir(RealPath(*m.file))
 	if !filepath.IsAbs(name) {
 		name = filepath.Join(realDir, name)
 	}
-	if relative, err := filepath.Rel(realDir, name); err == nil && strings.Count(relative, "..") < 2 && realPath(filepath.Join(dir, relative)) == realPath(name) {
+	if relative, err := filepath.Rel(realDir, name); err == nil && strings.Count(relative, "..") < 2 && RealPath(filepath.Join(dir, relative)) == RealPath(name) {
 		return filepath.Join(dir, relative)
 	}
 	return name
 }
 
 func (m *machine) enter(at Value, name string, once bool) (Value, error) {
-	identity := realPath(name)
+	identity := RealPath(name)
 	certain, seen := m.included[identity]
 	if once && certain {
 		return at.asBool(true), nil
@@ -113,7 +113,8 @@ func ReadText(name string) (string, error) {
 	return string(data), err
 }
 
-func realPath(name string) string {
+// RealPath returns an absolute path without symbolic links, as far as it exists.
+func RealPath(name string) string {
 	if absolute, err := filepath.Abs(name); err == nil {
 		name = absolute
 	}
@@ -124,4 +125,4 @@ func realPath(name string) string {
 }
 
 // SamePath reports whether two paths lead to the same place, existing or not.
-func SamePath(a, b string) bool { return realPath(a) == realPath(b) }
+func SamePath(a, b string) bool { return RealPath(a) == RealPath(b) }

@@ -72,7 +72,7 @@ func (r *Reader) Read(name, text string) (file *File, err error) {
 	m := &machine{
 		reader: r, result: file, constants: file.constants, fuel: baseFuel + fuelPerByte*len(text),
 		vars: Value{}.asArray(&array{}), byValue: map[string]bool{}, aliases: map[string]path{},
-		included: map[string]bool{realPath(name): true},
+		included: map[string]bool{RealPath(name): true},
 	}
 	for _, variable := range r.Arrays {
 		m.vars.array.set(Key(variable), Value{file: &name}.asArray(&array{}))
