@@ -90,15 +90,21 @@ var identifiers = []string{
 	"uid", "urn:oid:0.9.2342.19200300.100.1.1", "mail", "urn:oid:0.9.2342.19200300.100.1.3",
 }
 
-// Subject names the request on a line of a batch, by its user if it can. The
-// result is not yet escaped.
-func Subject(line int, request engine.Request) string {
+// User returns what names a request's user best, or "". It is not yet escaped.
+func User(request engine.Request) string {
 	user := request.NameID.Value
 	for _, name := range slices.Backward(identifiers) {
 		if values := request.Attributes[name]; len(values) > 0 {
 			user = values[0]
 		}
 	}
+	return user
+}
+
+// Subject names the request on a line of a batch, by its user if it can. The
+// result is not yet escaped.
+func Subject(line int, request engine.Request) string {
+	user := User(request)
 	if user == "" {
 		return fmt.Sprintf("line %d", line)
 	}
