@@ -4,13 +4,14 @@ import (
 	"bytes"
 	"encoding/json"
 	"math/rand/v2"
-	"os"
 	"os/exec"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/celauthz/celauthz/internal/testenv"
 )
 
 var hosts = map[string]string{
@@ -40,9 +41,7 @@ func TestSSOHost(t *testing.T) {
 }
 
 func TestSSOHostAgreesWithPHP(t *testing.T) {
-	if _, err := exec.LookPath("php"); err != nil && os.Getenv("CELAUTHZ_TEST_ALL") != "1" {
-		t.Skip("php is not installed")
-	}
+	testenv.Need(t, "php")
 	var urls []string
 	for url := range hosts {
 		urls = append(urls, url)

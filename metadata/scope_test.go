@@ -1,6 +1,7 @@
 package metadata_test
 
 import (
+	"runtime"
 	"strings"
 	"testing"
 
@@ -40,12 +41,30 @@ func TestRegexpScope(t *testing.T) {
 	assert.False(t, s.Matches("aa"), "a copy that was changed keeps no old pattern")
 
 	for expr, want := range map[string]string{
-		"(?!a)b":                      "unsupported Perl syntax",
-		strings.Repeat("a", 4097):     "the limit is 4096 bytes",
-		strings.Repeat("a{1000}", 11): "repeats too much",
+		"(?!a)b":                                "unsupported Perl syntax",
+		`\Qa`:                                   "missing closing )",
+		strings.Repeat("(abcdefgh){1000}", 250): "repeats too much",
+		strings.Repeat("a", 4097):               "the limit is 4096 bytes",
+		strings.Repeat("a{1000}", 11):           "repeats too much",
 	} {
 		_, err := metadata.RegexpScope(expr)
 		assert.ErrorContains(t, err, want)
+	}
+}
+
+func allocated(work func()) uint64 {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	work()
+	runtime.ReadMemStats(&after)
+	return after.TotalAlloc - before.TotalAlloc
+}
+
+func TestShortPatternsCostLittle(t *testing.T) {
+	for _, expr := range []string{`\pL{990}`, strings.Repeat("a{1000}", 4), strings.Repeat("(abcdefgh){1000}", 250)} {
+		var s metadata.Scope
+		assert.Less(t, allocated(func() { s, _ = metadata.RegexpScope(expr) }), uint64(40_000+200*len(expr)), "reading %.20s", expr)
+		assert.Less(t, allocated(func() { s.Matches("a") }), uint64(2<<20), "matching %.20s", expr)
 	}
 }
 

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
-	"os"
 	"os/exec"
 	"strings"
 	"testing"
@@ -13,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/celauthz/celauthz/internal/testenv"
 	"github.com/celauthz/celauthz/internal/textfile"
 	"github.com/celauthz/celauthz/internal/xmlstream"
 )
@@ -77,10 +77,10 @@ func randomElement(random *rand.Rand, depth int) string {
 	return "<" + tag + " >" + content + "</" + name + ">"
 }
 
-// libxml2, which xmlsec1 and Shibboleth's peers sign with, is reached through PHP.
+// libxml2, which xmlsec1 signs with, is reached through PHP.
 func TestCanonicalFormsAgreeWithLibxml2(t *testing.T) {
-	if exec.Command("php", "-r", "new DOMDocument;").Run() != nil && os.Getenv("CELAUTHZ_TEST_ALL") != "1" {
-		t.Skip("php with its DOM extension is not installed")
+	if exec.Command("php", "-r", "new DOMDocument;").Run() != nil {
+		testenv.Missing(t, "php with its DOM extension")
 	}
 	random := rand.New(rand.NewPCG(1, 2))
 	documents := make([]string, 1000)

@@ -14,8 +14,9 @@ import (
 	"github.com/celauthz/celauthz/internal/xmlstream"
 )
 
-// maxSignature bounds the tokens of a Signature element. Real ones have about 100.
-const maxSignature = 10_000
+// maxSigned bounds SignedInfo and SignatureValue, which are kept before anything
+// vouches for them. Real ones take under 2 KiB.
+const maxSigned = 64 << 10
 
 // signature gathers the two parts of a Signature element that count. KeyInfo
 // is not one: only pinned keys are tried.
@@ -25,13 +26,10 @@ type signature struct {
 	signedInfo []xmlstream.Token
 	value      []byte
 	part       xmlstream.Name // the child of Signature that is being read
-	tokens     int
+	size       int
 }
 
 func (s *signature) add(t *xmlstream.Token) error {
-	if s.tokens++; s.tokens > maxSignature {
-		return fmt.Errorf("the signature is too large: the limit is %d tags and texts", maxSignature)
-	}
 	if t.Depth == 2 && t.Kind != xmlstream.End {
 		if s.part = t.Name; s.part.Is(namespace, "SignedInfo") && s.signedInfo != nil {
 			return errors.New("the signature has a second SignedInfo")
@@ -42,6 +40,11 @@ func (s *signature) add(t *xmlstream.Token) error {
 		s.signedInfo = append(s.signedInfo, clone(t))
 	case s.part.Is(namespace, "SignatureValue") && t.Kind == xmlstream.Text:
 		s.value = append(s.value, t.Data...)
+	default:
+		return nil
+	}
+	if s.size += t.Size; s.size > maxSigned {
+		return fmt.Errorf("too large: the limit for a signature's SignedInfo and SignatureValue is %d KiB", maxSigned>>10)
 	}
 	return nil
 }

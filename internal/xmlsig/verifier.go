@@ -1,13 +1,19 @@
 // Package xmlsig checks the signature on a SAML document while it is read.
 //
 // It knows only the kind of XML Signature that SAML allows (Core, section 5.4):
-// enveloped in the root, with one reference, to the root. In return it needs
-// no tree. The tokens that it hashes are the tokens that the caller gets, so
-// no second parser can read the document otherwise.
+// enveloped in the root, with one reference, to the root. The cryptography is
+// the standard library's.
+//
+// It stands in for goxmldsig, which the tests hold it against, because:
+//   - goxmldsig needs the document as a tree, and copies it. For a federation's
+//     aggregate that is many times the file's size in memory, at each refresh.
+//   - Here the tokens that are hashed are the tokens that the caller gets, so
+//     no second parser can read the document otherwise.
+//   - As it comes, goxmldsig refuses real aggregates: it checks the dates of a
+//     pinned certificate, and hashes comments that XML Signature leaves out.
 package xmlsig
 
 import (
-	"bytes"
 	"crypto/x509"
 	"io"
 
@@ -25,10 +31,10 @@ type Verifier struct {
 	certs []*x509.Certificate
 
 	root      xmlstream.Token
-	before    []io.Reader // the input up to the signature, which says how to hash it
-	signature *signature  // set at its start tag
-	digest    *digest     // set at its end tag
-	complete  bool        // the root has ended
+	before    recording  // the input up to the signature, which says how to hash it
+	signature *signature // set at its start tag
+	digest    *digest    // set at its end tag
+	complete  bool       // the root has ended
 }
 
 var _ xmlstream.Filter = (*Verifier)(nil)
@@ -41,7 +47,7 @@ func NewVerifier(name string, r io.Reader, certs []*x509.Certificate) *Verifier 
 func (v *Verifier) Read(p []byte) (int, error) {
 	n, err := v.in.Read(p)
 	if v.signature == nil {
-		v.before = append(v.before, bytes.NewReader(bytes.Clone(p[:n])))
+		v.before.add(p[:n])
 	}
 	return n, err
 }
@@ -90,11 +96,11 @@ func (v *Verifier) readSignature(t *xmlstream.Token) error {
 	}
 	// The schema puts the signature first, which leaves only the root's start
 	// tag to catch up on. Some signers put it last.
-	again := xmlstream.NewReader(v.name, io.MultiReader(v.before...), textfile.Metadata)
+	again := xmlstream.NewReader(v.name, io.MultiReader(v.before.pieces...), textfile.Metadata)
 	for t := again.Next(); t != nil && !startsSignature(t); t = again.Next() {
 		d.add(t)
 	}
-	v.digest, v.before = d, nil
+	v.digest, v.before = d, recording{}
 	return again.Err()
 }
 

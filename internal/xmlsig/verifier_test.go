@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"testing/iotest"
 
 	"github.com/beevik/etree"
 	dsig "github.com/russellhaering/goxmldsig"
@@ -116,6 +117,19 @@ func TestReferences(t *testing.T) {
 			assert.ErrorContains(t, err, c.want, name)
 		}
 	}
+}
+
+func TestTrickledInputIsKeptCompactly(t *testing.T) {
+	signer := ecdsaSigner(t)
+	signer.Last = true
+	signed := signer.Sign(t, metadatatest.Federation(200_000))
+	v := NewVerifier("test", iotest.OneByteReader(strings.NewReader(signed)), []*x509.Certificate{signer.Cert})
+	r, pieces := xmlstream.NewReader("test", v, textfile.Metadata), 0
+	for r.Next() != nil {
+		pieces = max(pieces, len(v.before.pieces))
+	}
+	assert.NoError(t, v.Verified())
+	assert.Equal(t, 4, pieces)
 }
 
 func TestUnreadIsUnverified(t *testing.T) {

@@ -27,6 +27,9 @@ func toUTF8(r io.Reader) (io.Reader, error) {
 	if bytes.HasPrefix(head, []byte("\x1f\x8b")) {
 		return nil, errors.New("this is compressed with gzip; unpack it first")
 	}
+	if bytes.HasPrefix(head, []byte("<?php")) {
+		return nil, errors.New("this is PHP, not XML")
+	}
 	declared := declaredEncoding.FindSubmatch(head) // finds none after a mark, or in wide characters
 	if declared == nil {
 		return textfile.NewReader(buffered), nil

@@ -89,6 +89,7 @@ func (r *Reader) read() (bool, error) {
 	*t = Token{Pos: r.in.pos, Depth: len(r.open), Attrs: t.Attrs[:0], Bindings: t.Bindings[:0]}
 	lexed, err := r.lexer.RawToken()
 	raw := r.in.take(r.lexer.InputOffset())
+	t.Size = len(raw)
 	if err != nil || r.in.failed { // the lexer gives the text before a failure as if it were whole
 		return false, r.explain(err, raw)
 	}

@@ -71,6 +71,7 @@ func TestFaults(t *testing.T) {
 	for _, c := range []struct{ document, want string }{
 		{" \n", "f: the document is empty"},
 		{"a && b", "f:1:1: this is not XML"},
+		{"<?php $a = 1; ?>", "f: this is PHP, not XML"},
 		{"\x1f\x8b\x08", "f: this is compressed with gzip"},
 		{"\n<!DOCTYPE a><a/>", "f:2:1: a DOCTYPE is refused"},
 		{"<!doctype html>", "f:1:1: this is a web page"},

@@ -48,6 +48,7 @@ type Binding struct{ Prefix, Space string }
 type Token struct {
 	Kind Kind
 	Pos  diag.Pos
+	Size int // in bytes, as it was written
 	// Depth counts the elements around the token: 0 for the root's own tags.
 	Depth    int
 	Name     Name // of an element; Local is the target of an Instruction
