@@ -1,0 +1,120 @@
+// Package workload reads the benchmark's policies and requests, and makes the
+// ones that grow. It links no peer, so its benchmarks profile celauthz alone.
+package workload
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/celauthz/celauthz/engine"
+	"github.com/celauthz/celauthz/internal/load"
+	"github.com/celauthz/celauthz/internal/requests"
+	"github.com/celauthz/celauthz/metadata"
+)
+
+// Case is an engine with requests that it allows. Only those are timed.
+type Case struct {
+	Engine  *engine.Engine
+	Allowed []engine.Request
+}
+
+// Run makes n decisions, taking the requests in turn. A denial is an error,
+// since it may be much quicker than the work that was to be timed.
+func (c Case) Run(n int) error {
+	ctx, next := context.Background(), 0
+	for range n {
+		if d := c.Engine.Decide(ctx, c.Allowed[next]); !d.Allowed {
+			return errors.Join(fmt.Errorf("request %d was denied at %s: %s", next+1, d.Step, d.Reason), d.Err)
+		}
+		if next++; next == len(c.Allowed) {
+			next = 0
+		}
+	}
+	return nil
+}
+
+// Workload is one job, written for each peer, in a folder of its own.
+type Workload struct {
+	Case
+	Name   string
+	Denied []engine.Request
+	// Native says that all steps are native ones, so SimpleSAMLphp can run them too.
+	Native bool
+	// Rewrites says that the policy changes attributes.
+	Rewrites bool
+	// MetadataFile is "" and Metadata is empty, unless the policy reads metadata.
+	MetadataFile string
+	Metadata     *metadata.Registry
+
+	dir string
+}
+
+// Load reads the workloads under root.
+func Load(root string) ([]*Workload, error) {
+	federation := filepath.Join(root, "federation.xml")
+	all := []*Workload{
+		{Name: "allowlist", Native: true},
+		{Name: "denylist", Native: true},
+		{Name: "groups", Native: true},
+		{Name: "scopes", Native: true, Rewrites: true, MetadataFile: federation},
+		{Name: "handwritten", MetadataFile: federation},
+		{Name: "chain", Native: true, Rewrites: true, MetadataFile: federation},
+	}
+	for _, w := range all {
+		w.dir = filepath.Join(root, w.Name)
+		if err := w.read(); err != nil {
+			return nil, err
+		}
+	}
+	return all, nil
+}
+
+// Path returns the path of a file in the workload's folder.
+func (w *Workload) Path(file string) string { return filepath.Join(w.dir, file) }
+
+// Requests returns the allowed requests, and then the denied ones.
+func (w *Workload) Requests() []engine.Request {
+	return slices.Concat(w.Allowed, w.Denied)
+}
+
+func (w *Workload) read() (err error) {
+	var options []engine.Option
+	w.Metadata = metadata.NewRegistry()
+	if w.MetadataFile != "" {
+		if w.Metadata, err = metadata.Load(w.MetadataFile); err != nil {
+			return err
+		}
+		options = append(options, engine.WithMetadata(w.Metadata))
+	}
+	if _, w.Engine, err = load.File(w.Path("policy.yaml"), options...); err != nil {
+		return err
+	}
+	if w.Allowed, err = readRequests(w.Path("allowed.yaml")); err != nil {
+		return err
+	}
+	w.Denied, err = readRequests(w.Path("denied.yaml"))
+	return err
+}
+
+func readRequests(path string) ([]engine.Request, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	var all []engine.Request
+	for item := range requests.Read(path, file) {
+		if len(item.Faults) > 0 {
+			return nil, item.Faults
+		}
+		all = append(all, item.Request)
+	}
+	if len(all) == 0 {
+		return nil, fmt.Errorf("%s holds no request", path)
+	}
+	return all, nil
+}

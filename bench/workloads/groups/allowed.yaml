@@ -1,0 +1,875 @@
+# Group 26 of 200 is DN 19 of 50.
+- idp: https://idp.example.edu/idp/shibboleth
+  sp: https://wiki.example.edu/shibboleth
+  authn: {contextClassRef: 'urn:oasis:names:tc:SAML:2.0:ac:classes:PasswordProtectedTransport'}
+  attributes:
+    uid: [alee]
+    eduPersonPrincipalName: [alee@example.edu]
+    mail: [ann.lee@example.edu]
+    givenName: [Ann]
+    sn: [Lee]
+    displayName: [Ann Lee]
+    eduPersonAffiliation: [member, staff, employee]
+    eduPersonScopedAffiliation: [member@example.edu, staff@example.edu, employee@example.edu]
+    eduPersonEntitlement: ['urn:mace:dir:entitlement:common-lib-terms']
+    eduPersonAssurance: ['https://refeds.org/assurance', 'https://refeds.org/assurance/IAP/medium']
+    schacHomeOrganization: [example.edu]
+    schacUserStatus: ['urn:mace:terena.org:userStatus:example.edu:mail:active']
+    memberOf:
+      - CN=Course-Law-101,OU=Courses,DC=example,DC=edu
+      - CN=Committee-Computing,OU=Governance,DC=example,DC=edu
+      - CN=PRN-Music-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Admissions Staff,OU=Departments,DC=example,DC=edu
+      - CN=DL-Physics-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=FS-Economics-Write,OU=File Shares,DC=example,DC=edu
+      - CN=DL-Library-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Linguistics Staff,OU=Departments,DC=example,DC=edu
+      - CN=Team-Economics-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Course-Linguistics-101,OU=Courses,DC=example,DC=edu
+      - CN=Committee-Geography,OU=Governance,DC=example,DC=edu
+      - CN=Facilities Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Lic-Music-Software,OU=Licences,DC=example,DC=edu
+      - CN=Chemistry Staff,OU=Departments,DC=example,DC=edu
+      - CN=Cal-Physics-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=SP-Geography-Members,OU=Sites,DC=example,DC=edu
+      - CN=Economics Staff,OU=Departments,DC=example,DC=edu
+      - CN=Course-Economics-101,OU=Courses,DC=example,DC=edu
+      - CN=FS-Music-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Engineering Teachers,OU=Departments,DC=example,DC=edu
+      - CN=FS-Geography-Write,OU=File Shares,DC=example,DC=edu
+      - CN=DL-History-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=App-Linguistics-Users,OU=Applications,DC=example,DC=edu
+      - CN=FS-Linguistics-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Philosophy Staff,OU=Departments,DC=example,DC=edu
+      - CN=DL-Computing-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=SP-Physics-Members,OU=Sites,DC=example,DC=edu
+      - CN=Committee-Linguistics,OU=Governance,DC=example,DC=edu
+      - CN=Engineering Researchers,OU=Departments,DC=example,DC=edu
+      - CN=PRN-Psychology-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Door-Law-Building,OU=Access Control,DC=example,DC=edu
+      - CN=FS-Finance-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Course-Mathematics-101,OU=Courses,DC=example,DC=edu
+      - CN=SP-Mathematics-Members,OU=Sites,DC=example,DC=edu
+      - CN=Team-Geography-Projects,OU=Teams,DC=example,DC=edu
+      - CN=PRN-Admissions-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Medicine Teachers,OU=Departments,DC=example,DC=edu
+      - CN=App-Mathematics-Users,OU=Applications,DC=example,DC=edu
+      - CN=Team-Biology-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Lic-Engineering-Software,OU=Licences,DC=example,DC=edu
+      - CN=Facilities Staff,OU=Departments,DC=example,DC=edu
+      - CN=DL-Psychology-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=FS-Biology-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Course-Finance-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=PRN-Philosophy-Colour,OU=Printers,DC=example,DC=edu
+      - CN=VPN-Geography,OU=Network,DC=example,DC=edu
+      - CN=PRN-Linguistics-Colour,OU=Printers,DC=example,DC=edu
+      - CN=DL-Chemistry-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=App-Physics-Users,OU=Applications,DC=example,DC=edu
+      - CN=App-Law-Users,OU=Applications,DC=example,DC=edu
+      - CN=Medicine Staff,OU=Departments,DC=example,DC=edu
+      - CN=VPN-Facilities,OU=Network,DC=example,DC=edu
+      - CN=App-Physics-Admins,OU=Applications,DC=example,DC=edu
+      - CN=DL-Music-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Team-Music-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Computing Teachers,OU=Departments,DC=example,DC=edu
+      - CN=VPN-Mathematics,OU=Network,DC=example,DC=edu
+      - CN=Committee-Physics,OU=Governance,DC=example,DC=edu
+      - CN=SP-History-Members,OU=Sites,DC=example,DC=edu
+      - CN=App-Chemistry-Admins,OU=Applications,DC=example,DC=edu
+      - CN=FS-Medicine-Read,OU=File Shares,DC=example,DC=edu
+      - CN=DL-Medicine-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=App-Linguistics-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Door-History-Building,OU=Access Control,DC=example,DC=edu
+      - CN=FS-Law-Read,OU=File Shares,DC=example,DC=edu
+      - CN=SP-Law-Members,OU=Sites,DC=example,DC=edu
+      - CN=Lic-Computing-Software,OU=Licences,DC=example,DC=edu
+      - CN=App-Chemistry-Users,OU=Applications,DC=example,DC=edu
+      - CN=Team-Law-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Lic-Linguistics-Software,OU=Licences,DC=example,DC=edu
+      - CN=Door-Philosophy-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Course-Chemistry-101,OU=Courses,DC=example,DC=edu
+      - CN=Cal-Geography-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=VPN-Nursing,OU=Network,DC=example,DC=edu
+      - CN=App-Economics-Admins,OU=Applications,DC=example,DC=edu
+      - CN=DL-Nursing-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Course-History-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=Geography Teachers,OU=Departments,DC=example,DC=edu
+      - CN=DL-Finance-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Course-Nursing-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=Course-Geography-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=PRN-Mathematics-Colour,OU=Printers,DC=example,DC=edu
+      - CN=DL-Computing-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=VPN-Economics,OU=Network,DC=example,DC=edu
+      - CN=Committee-Psychology,OU=Governance,DC=example,DC=edu
+      - CN=Medicine Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Lic-History-Software,OU=Licences,DC=example,DC=edu
+      - CN=DL-Admissions-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Team-Linguistics-Projects,OU=Teams,DC=example,DC=edu
+      - CN=VPN-Psychology,OU=Network,DC=example,DC=edu
+      - CN=SP-Biology-Members,OU=Sites,DC=example,DC=edu
+      - CN=SP-History-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=SP-Linguistics-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=FS-Facilities-Read,OU=File Shares,DC=example,DC=edu
+      - CN=VPN-Finance,OU=Network,DC=example,DC=edu
+      - CN=Committee-Nursing,OU=Governance,DC=example,DC=edu
+      - CN=Course-History-101,OU=Courses,DC=example,DC=edu
+      - CN=Lic-Finance-Software,OU=Licences,DC=example,DC=edu
+      - CN=Committee-Admissions,OU=Governance,DC=example,DC=edu
+      - CN=Cal-Mathematics-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=DL-Geography-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Psychology Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Cal-Linguistics-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=Cal-Philosophy-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=DL-Mathematics-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Door-Psychology-Building,OU=Access Control,DC=example,DC=edu
+      - CN=PRN-Nursing-Colour,OU=Printers,DC=example,DC=edu
+      - CN=App-Nursing-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Committee-History,OU=Governance,DC=example,DC=edu
+      - CN=Door-Nursing-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Course-Geography-101,OU=Courses,DC=example,DC=edu
+      - CN=Finance Researchers,OU=Departments,DC=example,DC=edu
+      - CN=DL-Library-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Committee-Philosophy,OU=Governance,DC=example,DC=edu
+      - CN=SP-Biology-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Finance Teachers,OU=Departments,DC=example,DC=edu
+      - CN=App-Biology-Admins,OU=Applications,DC=example,DC=edu
+      - CN=FS-Nursing-Write,OU=File Shares,DC=example,DC=edu
+      - CN=DL-Biology-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Team-Philosophy-Projects,OU=Teams,DC=example,DC=edu
+      - CN=PRN-Medicine-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Course-Physics-101,OU=Courses,DC=example,DC=edu
+      - CN=FS-Engineering-Write,OU=File Shares,DC=example,DC=edu
+      - CN=VPN-Law,OU=Network,DC=example,DC=edu
+      - CN=App-Mathematics-Admins,OU=Applications,DC=example,DC=edu
+      - CN=SP-Admissions-Members,OU=Sites,DC=example,DC=edu
+      - CN=Physics Staff,OU=Departments,DC=example,DC=edu
+      - CN=FS-Music-Write,OU=File Shares,DC=example,DC=edu
+      - CN=SP-Library-Members,OU=Sites,DC=example,DC=edu
+      - CN=VPN-Medicine,OU=Network,DC=example,DC=edu
+      - CN=SP-Philosophy-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=PRN-Engineering-Colour,OU=Printers,DC=example,DC=edu
+      - CN=SP-Music-Members,OU=Sites,DC=example,DC=edu
+      - CN=FS-Physics-Read,OU=File Shares,DC=example,DC=edu
+      - CN=App-Facilities-Users,OU=Applications,DC=example,DC=edu
+      - CN=Team-Nursing-Projects,OU=Teams,DC=example,DC=edu
+      - CN=SP-Medicine-Members,OU=Sites,DC=example,DC=edu
+      - CN=SP-Chemistry-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Biology Teachers,OU=Departments,DC=example,DC=edu
+      - CN=Lic-Medicine-Software,OU=Licences,DC=example,DC=edu
+      - CN=Lic-Physics-Software,OU=Licences,DC=example,DC=edu
+      - CN=DL-Philosophy-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=App-Music-Users,OU=Applications,DC=example,DC=edu
+      - CN=Committee-Law,OU=Governance,DC=example,DC=edu
+      - CN=Door-Music-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Cal-Chemistry-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=PRN-Geography-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Economics Teachers,OU=Departments,DC=example,DC=edu
+      - CN=VPN-Computing,OU=Network,DC=example,DC=edu
+      - CN=Cal-Biology-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=SP-Computing-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=DL-Facilities-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=FS-Economics-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Course-Computing-101,OU=Courses,DC=example,DC=edu
+      - CN=Linguistics Researchers,OU=Departments,DC=example,DC=edu
+      - CN=SP-Facilities-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=FS-Library-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Nursing Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Door-Mathematics-Building,OU=Access Control,DC=example,DC=edu
+      - CN=App-Finance-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Course-Finance-101,OU=Courses,DC=example,DC=edu
+      - CN=Nursing Teachers,OU=Departments,DC=example,DC=edu
+      - CN=Door-Medicine-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Finance Staff,OU=Departments,DC=example,DC=edu
+      - CN=FS-Physics-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Committee-Finance,OU=Governance,DC=example,DC=edu
+      - CN=Course-Engineering-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=FS-Computing-Write,OU=File Shares,DC=example,DC=edu
+      - CN=PRN-Computing-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Cal-Admissions-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=Door-Chemistry-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Cal-Library-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=Philosophy Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Course-Philosophy-101,OU=Courses,DC=example,DC=edu
+      - CN=Course-Engineering-101,OU=Courses,DC=example,DC=edu
+      - CN=Library Researchers,OU=Departments,DC=example,DC=edu
+      - CN=DL-Law-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=FS-Admissions-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Philosophy Teachers,OU=Departments,DC=example,DC=edu
+      - CN=DL-Finance-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=History Staff,OU=Departments,DC=example,DC=edu
+      - CN=Music Researchers,OU=Departments,DC=example,DC=edu
+      - CN=DL-Nursing-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=DL-Linguistics-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=SP-Library-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Mathematics Staff,OU=Departments,DC=example,DC=edu
+      - CN=FS-Geography-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Physics Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Course-Music-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=Door-Finance-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Lic-Library-Software,OU=Licences,DC=example,DC=edu
+      - CN=DL-Mathematics-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=DL-Facilities-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Nursing Staff,OU=Departments,DC=example,DC=edu
+      - CN=App-Engineering-Users,OU=Applications,DC=example,DC=edu
+      - CN=PRN-Physics-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Course-Psychology-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=SP-Medicine-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=SP-Engineering-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Computing Researchers,OU=Departments,DC=example,DC=edu
+
+# Group 76 of 200 is DN 44 of 50.
+- idp: https://idp.example.edu/idp/shibboleth
+  sp: https://wiki.example.edu/shibboleth
+  authn: {contextClassRef: 'urn:oasis:names:tc:SAML:2.0:ac:classes:PasswordProtectedTransport'}
+  attributes:
+    uid: [bkowalcz]
+    eduPersonPrincipalName: [bkowalcz@example.edu]
+    mail: [bogdan.kowalczyk@example.edu]
+    givenName: [Bogdan]
+    sn: [Kowalczyk]
+    displayName: [Bogdan Kowalczyk]
+    eduPersonAffiliation: [member, student]
+    eduPersonScopedAffiliation: [member@example.edu, student@example.edu]
+    eduPersonEntitlement: ['urn:mace:dir:entitlement:common-lib-terms', 'urn:mace:example.edu:vpn']
+    eduPersonAssurance: ['https://refeds.org/assurance', 'https://refeds.org/assurance/IAP/low']
+    schacHomeOrganization: [example.edu]
+    schacUserStatus: ['urn:mace:terena.org:userStatus:example.edu:mail:active']
+    memberOf:
+      - CN=Committee-Admissions,OU=Governance,DC=example,DC=edu
+      - CN=Lic-Computing-Software,OU=Licences,DC=example,DC=edu
+      - CN=Team-Engineering-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Course-Law-101,OU=Courses,DC=example,DC=edu
+      - CN=Committee-Physics,OU=Governance,DC=example,DC=edu
+      - CN=FS-Music-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Door-Law-Building,OU=Access Control,DC=example,DC=edu
+      - CN=FS-Nursing-Read,OU=File Shares,DC=example,DC=edu
+      - CN=SP-Law-Members,OU=Sites,DC=example,DC=edu
+      - CN=SP-Facilities-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=App-Medicine-Users,OU=Applications,DC=example,DC=edu
+      - CN=Philosophy Teachers,OU=Departments,DC=example,DC=edu
+      - CN=DL-History-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Course-Psychology-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=Cal-Philosophy-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=Door-Chemistry-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Team-Facilities-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Lic-Psychology-Software,OU=Licences,DC=example,DC=edu
+      - CN=VPN-Computing,OU=Network,DC=example,DC=edu
+      - CN=Computing Teachers,OU=Departments,DC=example,DC=edu
+      - CN=DL-Medicine-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Linguistics Staff,OU=Departments,DC=example,DC=edu
+      - CN=Finance Teachers,OU=Departments,DC=example,DC=edu
+      - CN=PRN-Engineering-Colour,OU=Printers,DC=example,DC=edu
+      - CN=SP-Biology-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=App-Engineering-Users,OU=Applications,DC=example,DC=edu
+      - CN=DL-Mathematics-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Door-History-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Psychology Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Psychology Teachers,OU=Departments,DC=example,DC=edu
+      - CN=App-Chemistry-Users,OU=Applications,DC=example,DC=edu
+      - CN=App-Nursing-Admins,OU=Applications,DC=example,DC=edu
+      - CN=SP-Music-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Mathematics Researchers,OU=Departments,DC=example,DC=edu
+      - CN=FS-Economics-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Cal-Physics-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=Library Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Lic-Medicine-Software,OU=Licences,DC=example,DC=edu
+      - CN=App-Mathematics-Users,OU=Applications,DC=example,DC=edu
+      - CN=Course-Nursing-101,OU=Courses,DC=example,DC=edu
+      - CN=App-Economics-Users,OU=Applications,DC=example,DC=edu
+      - CN=VPN-Admissions,OU=Network,DC=example,DC=edu
+      - CN=Lic-Library-Software,OU=Licences,DC=example,DC=edu
+      - CN=Lic-Physics-Software,OU=Licences,DC=example,DC=edu
+      - CN=PRN-Computing-Colour,OU=Printers,DC=example,DC=edu
+      - CN=DL-Physics-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=FS-Philosophy-Read,OU=File Shares,DC=example,DC=edu
+      - CN=App-Admissions-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Committee-Chemistry,OU=Governance,DC=example,DC=edu
+      - CN=Team-Music-Projects,OU=Teams,DC=example,DC=edu
+      - CN=DL-Chemistry-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Course-Library-101,OU=Courses,DC=example,DC=edu
+      - CN=Course-Engineering-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=Team-Library-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Course-Linguistics-101,OU=Courses,DC=example,DC=edu
+      - CN=DL-Library-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=PRN-Mathematics-Colour,OU=Printers,DC=example,DC=edu
+      - CN=SP-Psychology-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Course-Economics-101,OU=Courses,DC=example,DC=edu
+      - CN=App-Physics-Admins,OU=Applications,DC=example,DC=edu
+      - CN=VPN-Biology,OU=Network,DC=example,DC=edu
+      - CN=Course-Music-101,OU=Courses,DC=example,DC=edu
+      - CN=Cal-Music-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=Lic-Economics-Software,OU=Licences,DC=example,DC=edu
+      - CN=PRN-Finance-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Linguistics Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Team-Biology-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Course-Mathematics-101,OU=Courses,DC=example,DC=edu
+      - CN=App-Computing-Users,OU=Applications,DC=example,DC=edu
+      - CN=FS-Psychology-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Facilities Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Course-Finance-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=Committee-Psychology,OU=Governance,DC=example,DC=edu
+      - CN=Lic-Chemistry-Software,OU=Licences,DC=example,DC=edu
+      - CN=DL-Mathematics-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=SP-Law-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=App-History-Users,OU=Applications,DC=example,DC=edu
+      - CN=DL-Chemistry-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Committee-Geography,OU=Governance,DC=example,DC=edu
+      - CN=Law Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Team-Mathematics-Projects,OU=Teams,DC=example,DC=edu
+      - CN=FS-Library-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Cal-Admissions-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=App-Chemistry-Admins,OU=Applications,DC=example,DC=edu
+      - CN=SP-Music-Members,OU=Sites,DC=example,DC=edu
+      - CN=FS-Philosophy-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Committee-Law,OU=Governance,DC=example,DC=edu
+      - CN=FS-Music-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Course-Geography-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=VPN-Finance,OU=Network,DC=example,DC=edu
+      - CN=PRN-Physics-Colour,OU=Printers,DC=example,DC=edu
+      - CN=DL-Nursing-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=PRN-Nursing-Colour,OU=Printers,DC=example,DC=edu
+      - CN=FS-Engineering-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Geography Teachers,OU=Departments,DC=example,DC=edu
+      - CN=SP-Computing-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=SP-Library-Members,OU=Sites,DC=example,DC=edu
+      - CN=Course-Medicine-101,OU=Courses,DC=example,DC=edu
+      - CN=App-Music-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Course-Law-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=FS-Medicine-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Course-History-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=FS-Finance-Read,OU=File Shares,DC=example,DC=edu
+      - CN=DL-Physics-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Door-Linguistics-Building,OU=Access Control,DC=example,DC=edu
+      - CN=App-Finance-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Mathematics Staff,OU=Departments,DC=example,DC=edu
+      - CN=Team-Geography-Projects,OU=Teams,DC=example,DC=edu
+      - CN=PRN-Facilities-Colour,OU=Printers,DC=example,DC=edu
+      - CN=App-Facilities-Admins,OU=Applications,DC=example,DC=edu
+      - CN=SP-Nursing-Members,OU=Sites,DC=example,DC=edu
+      - CN=Course-Engineering-101,OU=Courses,DC=example,DC=edu
+      - CN=Team-Linguistics-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Door-Facilities-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Computing Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Finance Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Cal-Linguistics-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=VPN-Law,OU=Network,DC=example,DC=edu
+      - CN=Philosophy Researchers,OU=Departments,DC=example,DC=edu
+      - CN=SP-Facilities-Members,OU=Sites,DC=example,DC=edu
+      - CN=App-Music-Users,OU=Applications,DC=example,DC=edu
+      - CN=FS-Mathematics-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Door-Biology-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Committee-Nursing,OU=Governance,DC=example,DC=edu
+      - CN=Facilities Staff,OU=Departments,DC=example,DC=edu
+      - CN=SP-Computing-Members,OU=Sites,DC=example,DC=edu
+      - CN=Medicine Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Team-Finance-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Team-History-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Nursing Staff,OU=Departments,DC=example,DC=edu
+      - CN=Team-Nursing-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Cal-Mathematics-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=SP-Economics-Members,OU=Sites,DC=example,DC=edu
+      - CN=Course-Chemistry-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=SP-Chemistry-Members,OU=Sites,DC=example,DC=edu
+      - CN=Admissions Teachers,OU=Departments,DC=example,DC=edu
+      - CN=VPN-Medicine,OU=Network,DC=example,DC=edu
+      - CN=SP-Medicine-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=DL-Linguistics-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=VPN-Library,OU=Network,DC=example,DC=edu
+      - CN=Course-Computing-101,OU=Courses,DC=example,DC=edu
+      - CN=SP-Economics-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Lic-Linguistics-Software,OU=Licences,DC=example,DC=edu
+      - CN=Door-Geography-Building,OU=Access Control,DC=example,DC=edu
+      - CN=App-Library-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Committee-Computing,OU=Governance,DC=example,DC=edu
+      - CN=Cal-Chemistry-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=SP-Biology-Members,OU=Sites,DC=example,DC=edu
+      - CN=Course-Admissions-101,OU=Courses,DC=example,DC=edu
+      - CN=DL-Library-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=PRN-Admissions-Colour,OU=Printers,DC=example,DC=edu
+      - CN=DL-Biology-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=VPN-Geography,OU=Network,DC=example,DC=edu
+      - CN=Economics Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Engineering Staff,OU=Departments,DC=example,DC=edu
+      - CN=App-Linguistics-Users,OU=Applications,DC=example,DC=edu
+      - CN=Music Researchers,OU=Departments,DC=example,DC=edu
+      - CN=App-Engineering-Admins,OU=Applications,DC=example,DC=edu
+      - CN=App-Law-Users,OU=Applications,DC=example,DC=edu
+      - CN=SP-Engineering-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=SP-History-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Committee-Philosophy,OU=Governance,DC=example,DC=edu
+      - CN=FS-Geography-Read,OU=File Shares,DC=example,DC=edu
+      - CN=SP-Mathematics-Members,OU=Sites,DC=example,DC=edu
+      - CN=VPN-Philosophy,OU=Network,DC=example,DC=edu
+      - CN=DL-Music-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=App-Finance-Users,OU=Applications,DC=example,DC=edu
+      - CN=Course-Nursing-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=Course-Geography-101,OU=Courses,DC=example,DC=edu
+      - CN=SP-Library-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Lic-Law-Software,OU=Licences,DC=example,DC=edu
+      - CN=SP-Linguistics-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=DL-Finance-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=FS-Finance-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Team-Law-Projects,OU=Teams,DC=example,DC=edu
+      - CN=DL-Philosophy-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=SP-Geography-Members,OU=Sites,DC=example,DC=edu
+      - CN=App-Medicine-Admins,OU=Applications,DC=example,DC=edu
+      - CN=FS-Linguistics-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Lic-Engineering-Software,OU=Licences,DC=example,DC=edu
+      - CN=Biology Teachers,OU=Departments,DC=example,DC=edu
+      - CN=Team-Psychology-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Cal-Economics-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=Committee-Music,OU=Governance,DC=example,DC=edu
+      - CN=App-Philosophy-Users,OU=Applications,DC=example,DC=edu
+      - CN=SP-Psychology-Members,OU=Sites,DC=example,DC=edu
+      - CN=PRN-Library-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Door-Psychology-Building,OU=Access Control,DC=example,DC=edu
+      - CN=SP-Admissions-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=DL-Facilities-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=App-Biology-Users,OU=Applications,DC=example,DC=edu
+      - CN=DL-Law-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Course-Mathematics-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=FS-Computing-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Nursing Teachers,OU=Departments,DC=example,DC=edu
+      - CN=Door-Computing-Building,OU=Access Control,DC=example,DC=edu
+      - CN=FS-Facilities-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Committee-Engineering,OU=Governance,DC=example,DC=edu
+      - CN=App-Biology-Admins,OU=Applications,DC=example,DC=edu
+      - CN=App-Computing-Admins,OU=Applications,DC=example,DC=edu
+
+# Group 126 of 200 is DN 7 of 50.
+- idp: https://idp.example.edu/idp/shibboleth
+  sp: https://wiki.example.edu/shibboleth
+  authn: {contextClassRef: 'urn:oasis:names:tc:SAML:2.0:ac:classes:PasswordProtectedTransport'}
+  attributes:
+    uid: [cokonkwo]
+    eduPersonPrincipalName: [cokonkwo@example.edu]
+    mail: [chiamaka.okonkwo@example.edu]
+    givenName: [Chiamaka]
+    sn: [Okonkwo]
+    displayName: [Chiamaka Okonkwo]
+    eduPersonAffiliation: [member, faculty, employee]
+    eduPersonScopedAffiliation: [member@example.edu, faculty@example.edu, employee@example.edu]
+    eduPersonEntitlement: ['urn:mace:dir:entitlement:common-lib-terms', 'urn:mace:example.edu:printing', 'urn:mace:example.edu:vpn']
+    eduPersonAssurance: ['https://refeds.org/assurance', 'https://refeds.org/assurance/IAP/medium']
+    schacHomeOrganization: [example.edu]
+    schacUserStatus: ['urn:mace:terena.org:userStatus:example.edu:mail:active']
+    memberOf:
+      - CN=Lic-Linguistics-Software,OU=Licences,DC=example,DC=edu
+      - CN=Course-Geography-101,OU=Courses,DC=example,DC=edu
+      - CN=Mathematics Teachers,OU=Departments,DC=example,DC=edu
+      - CN=SP-Mathematics-Members,OU=Sites,DC=example,DC=edu
+      - CN=SP-History-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Course-Geography-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=Door-Philosophy-Building,OU=Access Control,DC=example,DC=edu
+      - CN=DL-Nursing-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Team-History-Projects,OU=Teams,DC=example,DC=edu
+      - CN=PRN-Medicine-Colour,OU=Printers,DC=example,DC=edu
+      - CN=DL-Engineering-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=DL-Physics-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=FS-Facilities-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Biology Teachers,OU=Departments,DC=example,DC=edu
+      - CN=FS-Chemistry-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Team-Engineering-Projects,OU=Teams,DC=example,DC=edu
+      - CN=FS-Library-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Cal-Mathematics-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=Cal-Music-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=Cal-Nursing-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=Engineering Researchers,OU=Departments,DC=example,DC=edu
+      - CN=PRN-Nursing-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Team-Computing-Projects,OU=Teams,DC=example,DC=edu
+      - CN=SP-Music-Members,OU=Sites,DC=example,DC=edu
+      - CN=Cal-Chemistry-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=VPN-Medicine,OU=Network,DC=example,DC=edu
+      - CN=Lic-Physics-Software,OU=Licences,DC=example,DC=edu
+      - CN=Cal-Library-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=Lic-Biology-Software,OU=Licences,DC=example,DC=edu
+      - CN=FS-Physics-Write,OU=File Shares,DC=example,DC=edu
+      - CN=App-Engineering-Users,OU=Applications,DC=example,DC=edu
+      - CN=FS-Finance-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Linguistics Researchers,OU=Departments,DC=example,DC=edu
+      - CN=App-Facilities-Users,OU=Applications,DC=example,DC=edu
+      - CN=SP-Medicine-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=SP-Computing-Members,OU=Sites,DC=example,DC=edu
+      - CN=PRN-Psychology-Colour,OU=Printers,DC=example,DC=edu
+      - CN=FS-Geography-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Course-Engineering-101,OU=Courses,DC=example,DC=edu
+      - CN=SP-Engineering-Members,OU=Sites,DC=example,DC=edu
+      - CN=Team-Medicine-Projects,OU=Teams,DC=example,DC=edu
+      - CN=DL-Physics-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=VPN-Nursing,OU=Network,DC=example,DC=edu
+      - CN=SP-Biology-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=VPN-Mathematics,OU=Network,DC=example,DC=edu
+      - CN=Economics Staff,OU=Departments,DC=example,DC=edu
+      - CN=Team-Chemistry-Projects,OU=Teams,DC=example,DC=edu
+      - CN=SP-Music-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Committee-Psychology,OU=Governance,DC=example,DC=edu
+      - CN=DL-Psychology-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=DL-Facilities-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Course-Psychology-101,OU=Courses,DC=example,DC=edu
+      - CN=App-Music-Users,OU=Applications,DC=example,DC=edu
+      - CN=Cal-Medicine-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=App-Admissions-Users,OU=Applications,DC=example,DC=edu
+      - CN=SP-Economics-Members,OU=Sites,DC=example,DC=edu
+      - CN=Engineering Teachers,OU=Departments,DC=example,DC=edu
+      - CN=Biology Staff,OU=Departments,DC=example,DC=edu
+      - CN=Lic-Library-Software,OU=Licences,DC=example,DC=edu
+      - CN=Philosophy Staff,OU=Departments,DC=example,DC=edu
+      - CN=Team-Law-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Admissions Staff,OU=Departments,DC=example,DC=edu
+      - CN=Committee-Library,OU=Governance,DC=example,DC=edu
+      - CN=Door-Admissions-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Committee-Chemistry,OU=Governance,DC=example,DC=edu
+      - CN=Door-Computing-Building,OU=Access Control,DC=example,DC=edu
+      - CN=SP-Admissions-Members,OU=Sites,DC=example,DC=edu
+      - CN=App-Finance-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Course-Facilities-101,OU=Courses,DC=example,DC=edu
+      - CN=App-Medicine-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Finance Teachers,OU=Departments,DC=example,DC=edu
+      - CN=Course-Law-101,OU=Courses,DC=example,DC=edu
+      - CN=SP-Admissions-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=VPN-Economics,OU=Network,DC=example,DC=edu
+      - CN=App-Law-Users,OU=Applications,DC=example,DC=edu
+      - CN=Lic-Facilities-Software,OU=Licences,DC=example,DC=edu
+      - CN=SP-Facilities-Members,OU=Sites,DC=example,DC=edu
+      - CN=FS-Law-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Door-Facilities-Building,OU=Access Control,DC=example,DC=edu
+      - CN=App-Facilities-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Biology Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Facilities Staff,OU=Departments,DC=example,DC=edu
+      - CN=Course-Economics-101,OU=Courses,DC=example,DC=edu
+      - CN=FS-Economics-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Economics Researchers,OU=Departments,DC=example,DC=edu
+      - CN=App-Nursing-Admins,OU=Applications,DC=example,DC=edu
+      - CN=DL-Geography-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Team-Nursing-Projects,OU=Teams,DC=example,DC=edu
+      - CN=App-Nursing-Users,OU=Applications,DC=example,DC=edu
+      - CN=SP-Library-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=FS-Chemistry-Read,OU=File Shares,DC=example,DC=edu
+      - CN=App-Library-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Finance Staff,OU=Departments,DC=example,DC=edu
+      - CN=App-History-Users,OU=Applications,DC=example,DC=edu
+      - CN=Door-Economics-Building,OU=Access Control,DC=example,DC=edu
+      - CN=FS-Medicine-Read,OU=File Shares,DC=example,DC=edu
+      - CN=FS-Facilities-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Computing Staff,OU=Departments,DC=example,DC=edu
+      - CN=Lic-Psychology-Software,OU=Licences,DC=example,DC=edu
+      - CN=App-Mathematics-Admins,OU=Applications,DC=example,DC=edu
+      - CN=FS-Medicine-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Lic-Finance-Software,OU=Licences,DC=example,DC=edu
+      - CN=FS-Finance-Write,OU=File Shares,DC=example,DC=edu
+      - CN=PRN-Computing-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Door-Nursing-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Cal-Philosophy-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=DL-Linguistics-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=App-Computing-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Physics Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Door-Psychology-Building,OU=Access Control,DC=example,DC=edu
+      - CN=VPN-Philosophy,OU=Network,DC=example,DC=edu
+      - CN=Course-Facilities-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=App-Philosophy-Admins,OU=Applications,DC=example,DC=edu
+      - CN=PRN-Linguistics-Colour,OU=Printers,DC=example,DC=edu
+      - CN=SP-Psychology-Members,OU=Sites,DC=example,DC=edu
+      - CN=Cal-Geography-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=SP-Philosophy-Members,OU=Sites,DC=example,DC=edu
+      - CN=DL-Music-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Course-Medicine-101,OU=Courses,DC=example,DC=edu
+      - CN=Course-Biology-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=PRN-Admissions-Colour,OU=Printers,DC=example,DC=edu
+      - CN=DL-Philosophy-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Committee-Geography,OU=Governance,DC=example,DC=edu
+      - CN=Committee-Medicine,OU=Governance,DC=example,DC=edu
+      - CN=App-Psychology-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Cal-Law-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=FS-Nursing-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Team-Finance-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Team-Admissions-Projects,OU=Teams,DC=example,DC=edu
+      - CN=SP-Physics-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=DL-Chemistry-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Law Teachers,OU=Departments,DC=example,DC=edu
+      - CN=Committee-Music,OU=Governance,DC=example,DC=edu
+      - CN=Cal-Computing-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=SP-Psychology-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Course-Mathematics-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=Lic-Engineering-Software,OU=Licences,DC=example,DC=edu
+      - CN=Lic-Economics-Software,OU=Licences,DC=example,DC=edu
+      - CN=FS-Nursing-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Door-Medicine-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Course-History-101,OU=Courses,DC=example,DC=edu
+      - CN=Psychology Teachers,OU=Departments,DC=example,DC=edu
+      - CN=FS-History-Write,OU=File Shares,DC=example,DC=edu
+      - CN=DL-Law-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Course-Admissions-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=Lic-History-Software,OU=Licences,DC=example,DC=edu
+      - CN=Cal-Linguistics-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=PRN-Finance-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Engineering Staff,OU=Departments,DC=example,DC=edu
+      - CN=Team-Psychology-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Facilities Researchers,OU=Departments,DC=example,DC=edu
+      - CN=SP-Library-Members,OU=Sites,DC=example,DC=edu
+      - CN=SP-Chemistry-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=DL-Law-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=App-Linguistics-Users,OU=Applications,DC=example,DC=edu
+      - CN=DL-Nursing-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=FS-Linguistics-Write,OU=File Shares,DC=example,DC=edu
+      - CN=SP-Linguistics-Members,OU=Sites,DC=example,DC=edu
+      - CN=Committee-Economics,OU=Governance,DC=example,DC=edu
+      - CN=App-Physics-Admins,OU=Applications,DC=example,DC=edu
+      - CN=PRN-Mathematics-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Door-Physics-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Computing Researchers,OU=Departments,DC=example,DC=edu
+      - CN=FS-Engineering-Read,OU=File Shares,DC=example,DC=edu
+      - CN=SP-Facilities-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Lic-Law-Software,OU=Licences,DC=example,DC=edu
+      - CN=Course-Linguistics-101,OU=Courses,DC=example,DC=edu
+      - CN=App-Mathematics-Users,OU=Applications,DC=example,DC=edu
+      - CN=Cal-Finance-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=Team-Economics-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Committee-History,OU=Governance,DC=example,DC=edu
+      - CN=Cal-Engineering-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=App-Philosophy-Users,OU=Applications,DC=example,DC=edu
+      - CN=Library Researchers,OU=Departments,DC=example,DC=edu
+      - CN=PRN-Facilities-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Geography Researchers,OU=Departments,DC=example,DC=edu
+      - CN=SP-Chemistry-Members,OU=Sites,DC=example,DC=edu
+      - CN=FS-Admissions-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Philosophy Researchers,OU=Departments,DC=example,DC=edu
+      - CN=DL-Mathematics-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=PRN-Philosophy-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Door-Geography-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Committee-Physics,OU=Governance,DC=example,DC=edu
+      - CN=App-Geography-Admins,OU=Applications,DC=example,DC=edu
+      - CN=App-Economics-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Nursing Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Course-Music-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=FS-Philosophy-Read,OU=File Shares,DC=example,DC=edu
+      - CN=DL-Biology-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=FS-Computing-Read,OU=File Shares,DC=example,DC=edu
+      - CN=App-Linguistics-Admins,OU=Applications,DC=example,DC=edu
+      - CN=DL-Finance-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Team-Library-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Course-Library-101,OU=Courses,DC=example,DC=edu
+      - CN=Course-Computing-101,OU=Courses,DC=example,DC=edu
+      - CN=FS-Psychology-Write,OU=File Shares,DC=example,DC=edu
+      - CN=SP-Philosophy-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=App-History-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Committee-Nursing,OU=Governance,DC=example,DC=edu
+      - CN=Finance Researchers,OU=Departments,DC=example,DC=edu
+
+# Group 176 of 200 is DN 32 of 50.
+- idp: https://idp.example.edu/idp/shibboleth
+  sp: https://wiki.example.edu/shibboleth
+  authn: {contextClassRef: 'urn:oasis:names:tc:SAML:2.0:ac:classes:PasswordProtectedTransport'}
+  attributes:
+    uid: [dvdmeer]
+    eduPersonPrincipalName: [dvdmeer@example.edu]
+    mail: [daan.vandermeer@example.edu]
+    givenName: [Daan]
+    sn: [van der Meer]
+    displayName: [Daan van der Meer]
+    eduPersonAffiliation: [member, student]
+    eduPersonScopedAffiliation: [member@example.edu, student@example.edu]
+    eduPersonEntitlement: ['urn:mace:dir:entitlement:common-lib-terms']
+    eduPersonAssurance: ['https://refeds.org/assurance', 'https://refeds.org/assurance/IAP/low']
+    schacHomeOrganization: [example.edu]
+    schacUserStatus: ['urn:mace:terena.org:userStatus:example.edu:mail:active']
+    memberOf:
+      - CN=SP-Biology-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=SP-History-Members,OU=Sites,DC=example,DC=edu
+      - CN=Committee-Psychology,OU=Governance,DC=example,DC=edu
+      - CN=Committee-Geography,OU=Governance,DC=example,DC=edu
+      - CN=App-Mathematics-Users,OU=Applications,DC=example,DC=edu
+      - CN=Course-Geography-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=Team-Finance-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Lic-Physics-Software,OU=Licences,DC=example,DC=edu
+      - CN=Team-Biology-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Lic-History-Software,OU=Licences,DC=example,DC=edu
+      - CN=PRN-Geography-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Team-Geography-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Course-Engineering-101,OU=Courses,DC=example,DC=edu
+      - CN=Course-Music-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=App-Medicine-Users,OU=Applications,DC=example,DC=edu
+      - CN=Lic-Geography-Software,OU=Licences,DC=example,DC=edu
+      - CN=Team-Medicine-Projects,OU=Teams,DC=example,DC=edu
+      - CN=FS-History-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Committee-Mathematics,OU=Governance,DC=example,DC=edu
+      - CN=App-Chemistry-Users,OU=Applications,DC=example,DC=edu
+      - CN=Music Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Door-Economics-Building,OU=Access Control,DC=example,DC=edu
+      - CN=App-Medicine-Admins,OU=Applications,DC=example,DC=edu
+      - CN=VPN-Chemistry,OU=Network,DC=example,DC=edu
+      - CN=Lic-Psychology-Software,OU=Licences,DC=example,DC=edu
+      - CN=FS-Admissions-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Course-Economics-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=Committee-Library,OU=Governance,DC=example,DC=edu
+      - CN=FS-Economics-Read,OU=File Shares,DC=example,DC=edu
+      - CN=VPN-Facilities,OU=Network,DC=example,DC=edu
+      - CN=App-Admissions-Admins,OU=Applications,DC=example,DC=edu
+      - CN=SP-Mathematics-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Committee-Law,OU=Governance,DC=example,DC=edu
+      - CN=Team-Mathematics-Projects,OU=Teams,DC=example,DC=edu
+      - CN=App-Engineering-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Course-Law-101,OU=Courses,DC=example,DC=edu
+      - CN=SP-Law-Members,OU=Sites,DC=example,DC=edu
+      - CN=Team-Music-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Team-Law-Projects,OU=Teams,DC=example,DC=edu
+      - CN=SP-Medicine-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Lic-Nursing-Software,OU=Licences,DC=example,DC=edu
+      - CN=SP-Geography-Members,OU=Sites,DC=example,DC=edu
+      - CN=DL-Nursing-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=PRN-Philosophy-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Course-Admissions-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=Law Teachers,OU=Departments,DC=example,DC=edu
+      - CN=Team-Linguistics-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Lic-Facilities-Software,OU=Licences,DC=example,DC=edu
+      - CN=App-Admissions-Users,OU=Applications,DC=example,DC=edu
+      - CN=Chemistry Teachers,OU=Departments,DC=example,DC=edu
+      - CN=App-Facilities-Admins,OU=Applications,DC=example,DC=edu
+      - CN=App-Physics-Admins,OU=Applications,DC=example,DC=edu
+      - CN=VPN-Geography,OU=Network,DC=example,DC=edu
+      - CN=FS-Computing-Read,OU=File Shares,DC=example,DC=edu
+      - CN=FS-Admissions-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Psychology Teachers,OU=Departments,DC=example,DC=edu
+      - CN=DL-Law-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Course-Physics-101,OU=Courses,DC=example,DC=edu
+      - CN=SP-Biology-Members,OU=Sites,DC=example,DC=edu
+      - CN=Lic-Philosophy-Software,OU=Licences,DC=example,DC=edu
+      - CN=Course-Psychology-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=PRN-Mathematics-Colour,OU=Printers,DC=example,DC=edu
+      - CN=App-Music-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Course-Library-101,OU=Courses,DC=example,DC=edu
+      - CN=Geography Teachers,OU=Departments,DC=example,DC=edu
+      - CN=DL-Nursing-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Lic-Law-Software,OU=Licences,DC=example,DC=edu
+      - CN=Course-Biology-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=App-Geography-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Cal-Mathematics-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=Course-Mathematics-101,OU=Courses,DC=example,DC=edu
+      - CN=Music Teachers,OU=Departments,DC=example,DC=edu
+      - CN=FS-Engineering-Read,OU=File Shares,DC=example,DC=edu
+      - CN=PRN-Law-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Course-Linguistics-101,OU=Courses,DC=example,DC=edu
+      - CN=Door-Linguistics-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Chemistry Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Door-Philosophy-Building,OU=Access Control,DC=example,DC=edu
+      - CN=Door-Chemistry-Building,OU=Access Control,DC=example,DC=edu
+      - CN=SP-Admissions-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=FS-Law-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Cal-Music-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=App-Physics-Users,OU=Applications,DC=example,DC=edu
+      - CN=SP-Philosophy-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=PRN-Linguistics-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Engineering Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Door-Law-Building,OU=Access Control,DC=example,DC=edu
+      - CN=App-Philosophy-Users,OU=Applications,DC=example,DC=edu
+      - CN=SP-Chemistry-Members,OU=Sites,DC=example,DC=edu
+      - CN=Economics Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Law Researchers,OU=Departments,DC=example,DC=edu
+      - CN=FS-Philosophy-Read,OU=File Shares,DC=example,DC=edu
+      - CN=App-Philosophy-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Course-Facilities-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=SP-Computing-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=SP-Computing-Members,OU=Sites,DC=example,DC=edu
+      - CN=DL-Library-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=PRN-Nursing-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Course-Geography-101,OU=Courses,DC=example,DC=edu
+      - CN=SP-Philosophy-Members,OU=Sites,DC=example,DC=edu
+      - CN=FS-Physics-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Committee-Medicine,OU=Governance,DC=example,DC=edu
+      - CN=DL-History-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=App-Linguistics-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Cal-Economics-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=Cal-Engineering-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=FS-Chemistry-Read,OU=File Shares,DC=example,DC=edu
+      - CN=SP-Physics-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=SP-Economics-Members,OU=Sites,DC=example,DC=edu
+      - CN=DL-Engineering-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Committee-Linguistics,OU=Governance,DC=example,DC=edu
+      - CN=Biology Staff,OU=Departments,DC=example,DC=edu
+      - CN=FS-Physics-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Committee-Engineering,OU=Governance,DC=example,DC=edu
+      - CN=Committee-Computing,OU=Governance,DC=example,DC=edu
+      - CN=PRN-Chemistry-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Law Staff,OU=Departments,DC=example,DC=edu
+      - CN=VPN-Medicine,OU=Network,DC=example,DC=edu
+      - CN=Team-Computing-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Course-Chemistry-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=Mathematics Staff,OU=Departments,DC=example,DC=edu
+      - CN=Engineering Teachers,OU=Departments,DC=example,DC=edu
+      - CN=SP-Music-Members,OU=Sites,DC=example,DC=edu
+      - CN=App-Economics-Users,OU=Applications,DC=example,DC=edu
+      - CN=FS-Chemistry-Write,OU=File Shares,DC=example,DC=edu
+      - CN=DL-Admissions-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Course-Nursing-101,OU=Courses,DC=example,DC=edu
+      - CN=Door-Admissions-Building,OU=Access Control,DC=example,DC=edu
+      - CN=FS-Facilities-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Finance Researchers,OU=Departments,DC=example,DC=edu
+      - CN=PRN-Finance-Colour,OU=Printers,DC=example,DC=edu
+      - CN=FS-Mathematics-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Team-Psychology-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Door-Music-Building,OU=Access Control,DC=example,DC=edu
+      - CN=FS-Medicine-Read,OU=File Shares,DC=example,DC=edu
+      - CN=Admissions Staff,OU=Departments,DC=example,DC=edu
+      - CN=FS-Nursing-Read,OU=File Shares,DC=example,DC=edu
+      - CN=FS-Linguistics-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Course-Finance-101,OU=Courses,DC=example,DC=edu
+      - CN=FS-Psychology-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Committee-Chemistry,OU=Governance,DC=example,DC=edu
+      - CN=VPN-Economics,OU=Network,DC=example,DC=edu
+      - CN=Course-Computing-101,OU=Courses,DC=example,DC=edu
+      - CN=Team-Library-Projects,OU=Teams,DC=example,DC=edu
+      - CN=FS-Computing-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Course-Psychology-101,OU=Courses,DC=example,DC=edu
+      - CN=Team-Physics-Projects,OU=Teams,DC=example,DC=edu
+      - CN=SP-Economics-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Physics Teachers,OU=Departments,DC=example,DC=edu
+      - CN=SP-Mathematics-Members,OU=Sites,DC=example,DC=edu
+      - CN=Door-Medicine-Building,OU=Access Control,DC=example,DC=edu
+      - CN=VPN-Nursing,OU=Network,DC=example,DC=edu
+      - CN=FS-Geography-Write,OU=File Shares,DC=example,DC=edu
+      - CN=Medicine Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Course-Facilities-101,OU=Courses,DC=example,DC=edu
+      - CN=VPN-Philosophy,OU=Network,DC=example,DC=edu
+      - CN=Lic-Economics-Software,OU=Licences,DC=example,DC=edu
+      - CN=SP-Library-Members,OU=Sites,DC=example,DC=edu
+      - CN=DL-Library-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Finance Staff,OU=Departments,DC=example,DC=edu
+      - CN=Linguistics Researchers,OU=Departments,DC=example,DC=edu
+      - CN=DL-Economics-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Cal-Chemistry-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=PRN-Physics-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Lic-Mathematics-Software,OU=Licences,DC=example,DC=edu
+      - CN=DL-Computing-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=Lic-Music-Software,OU=Licences,DC=example,DC=edu
+      - CN=App-Finance-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Physics Staff,OU=Departments,DC=example,DC=edu
+      - CN=Course-Nursing-Advanced,OU=Courses,DC=example,DC=edu
+      - CN=App-Finance-Users,OU=Applications,DC=example,DC=edu
+      - CN=Nursing Teachers,OU=Departments,DC=example,DC=edu
+      - CN=Geography Researchers,OU=Departments,DC=example,DC=edu
+      - CN=DL-Chemistry-Seminars,OU=Distribution Lists,DC=example,DC=edu
+      - CN=DL-Music-Announce,OU=Distribution Lists,DC=example,DC=edu
+      - CN=History Researchers,OU=Departments,DC=example,DC=edu
+      - CN=App-Facilities-Users,OU=Applications,DC=example,DC=edu
+      - CN=SP-Nursing-Members,OU=Sites,DC=example,DC=edu
+      - CN=App-Mathematics-Admins,OU=Applications,DC=example,DC=edu
+      - CN=PRN-Medicine-Colour,OU=Printers,DC=example,DC=edu
+      - CN=Course-Chemistry-101,OU=Courses,DC=example,DC=edu
+      - CN=VPN-Finance,OU=Network,DC=example,DC=edu
+      - CN=History Teachers,OU=Departments,DC=example,DC=edu
+      - CN=Door-Facilities-Building,OU=Access Control,DC=example,DC=edu
+      - CN=App-Nursing-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Lic-Chemistry-Software,OU=Licences,DC=example,DC=edu
+      - CN=App-Music-Users,OU=Applications,DC=example,DC=edu
+      - CN=Team-Nursing-Projects,OU=Teams,DC=example,DC=edu
+      - CN=Biology Teachers,OU=Departments,DC=example,DC=edu
+      - CN=Biology Researchers,OU=Departments,DC=example,DC=edu
+      - CN=Cal-Geography-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=App-Economics-Admins,OU=Applications,DC=example,DC=edu
+      - CN=Cal-Nursing-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=Door-Computing-Building,OU=Access Control,DC=example,DC=edu
+      - CN=SP-Psychology-Visitors,OU=Sites,DC=example,DC=edu
+      - CN=Lic-Linguistics-Software,OU=Licences,DC=example,DC=edu
+      - CN=Lic-Medicine-Software,OU=Licences,DC=example,DC=edu
+      - CN=Philosophy Teachers,OU=Departments,DC=example,DC=edu
+      - CN=Cal-Biology-Rooms,OU=Calendars,DC=example,DC=edu
+      - CN=Lic-Biology-Software,OU=Licences,DC=example,DC=edu

@@ -1,0 +1,61 @@
+package authz
+
+default allow := false
+
+allow if {
+	some group in input.attributes.memberOf
+	group in admitted
+}
+
+admitted := {
+	"CN=Admissions Researchers,OU=Departments,DC=example,DC=edu",
+	"CN=App-Geography-Users,OU=Applications,DC=example,DC=edu",
+	"CN=App-Library-Users,OU=Applications,DC=example,DC=edu",
+	"CN=App-Psychology-Users,OU=Applications,DC=example,DC=edu",
+	"CN=Cal-Facilities-Rooms,OU=Calendars,DC=example,DC=edu",
+	"CN=Cal-History-Rooms,OU=Calendars,DC=example,DC=edu",
+	"CN=Cal-Law-Rooms,OU=Calendars,DC=example,DC=edu",
+	"CN=Cal-Psychology-Rooms,OU=Calendars,DC=example,DC=edu",
+	"CN=Committee-Biology,OU=Governance,DC=example,DC=edu",
+	"CN=Committee-Facilities,OU=Governance,DC=example,DC=edu",
+	"CN=Course-Biology-101,OU=Courses,DC=example,DC=edu",
+	"CN=Course-Computing-Advanced,OU=Courses,DC=example,DC=edu",
+	"CN=Course-Library-Advanced,OU=Courses,DC=example,DC=edu",
+	"CN=Course-Linguistics-Advanced,OU=Courses,DC=example,DC=edu",
+	"CN=Course-Medicine-Advanced,OU=Courses,DC=example,DC=edu",
+	"CN=Course-Philosophy-Advanced,OU=Courses,DC=example,DC=edu",
+	"CN=Course-Physics-Advanced,OU=Courses,DC=example,DC=edu",
+	"CN=DL-Admissions-Announce,OU=Distribution Lists,DC=example,DC=edu",
+	"CN=DL-Computing-Announce,OU=Distribution Lists,DC=example,DC=edu",
+	"CN=DL-Economics-Seminars,OU=Distribution Lists,DC=example,DC=edu",
+	"CN=DL-Engineering-Seminars,OU=Distribution Lists,DC=example,DC=edu",
+	"CN=DL-Geography-Seminars,OU=Distribution Lists,DC=example,DC=edu",
+	"CN=DL-Linguistics-Announce,OU=Distribution Lists,DC=example,DC=edu",
+	"CN=DL-Medicine-Seminars,OU=Distribution Lists,DC=example,DC=edu",
+	"CN=DL-Psychology-Announce,OU=Distribution Lists,DC=example,DC=edu",
+	"CN=Door-Library-Building,OU=Access Control,DC=example,DC=edu",
+	"CN=FS-Biology-Write,OU=File Shares,DC=example,DC=edu",
+	"CN=FS-History-Read,OU=File Shares,DC=example,DC=edu",
+	"CN=FS-Linguistics-Read,OU=File Shares,DC=example,DC=edu",
+	"CN=FS-Psychology-Read,OU=File Shares,DC=example,DC=edu",
+	"CN=Facilities Teachers,OU=Departments,DC=example,DC=edu",
+	"CN=History Researchers,OU=Departments,DC=example,DC=edu",
+	"CN=Library Staff,OU=Departments,DC=example,DC=edu",
+	"CN=Library Teachers,OU=Departments,DC=example,DC=edu",
+	"CN=Lic-Admissions-Software,OU=Licences,DC=example,DC=edu",
+	"CN=Linguistics Teachers,OU=Departments,DC=example,DC=edu",
+	"CN=Music Staff,OU=Departments,DC=example,DC=edu",
+	"CN=PRN-Biology-Colour,OU=Printers,DC=example,DC=edu",
+	"CN=PRN-Economics-Colour,OU=Printers,DC=example,DC=edu",
+	"CN=PRN-History-Colour,OU=Printers,DC=example,DC=edu",
+	"CN=Psychology Staff,OU=Departments,DC=example,DC=edu",
+	"CN=SP-Finance-Visitors,OU=Sites,DC=example,DC=edu",
+	"CN=SP-Geography-Visitors,OU=Sites,DC=example,DC=edu",
+	"CN=SP-Law-Visitors,OU=Sites,DC=example,DC=edu",
+	"CN=SP-Nursing-Visitors,OU=Sites,DC=example,DC=edu",
+	"CN=VPN-Engineering,OU=Network,DC=example,DC=edu",
+	"CN=VPN-History,OU=Network,DC=example,DC=edu",
+	"CN=VPN-Linguistics,OU=Network,DC=example,DC=edu",
+	"CN=VPN-Music,OU=Network,DC=example,DC=edu",
+	"CN=VPN-Physics,OU=Network,DC=example,DC=edu",
+}
