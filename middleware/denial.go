@@ -1,0 +1,120 @@
+package middleware
+
+import (
+	"crypto/rand"
+	"html/template"
+	"net/http"
+	"time"
+
+	"github.com/celauthz/celauthz/engine"
+	"github.com/celauthz/celauthz/internal/denialpage"
+	"github.com/celauthz/celauthz/metadata"
+)
+
+// Denial is what a 403 page is made of. See [WithDenialHandler].
+type Denial struct {
+	// Decision is for the app. Of it, only Page is meant for the user's eyes.
+	Decision engine.Decision
+	// Message is the reject_msg that suits Accept-Language, or a default one.
+	Message template.HTML
+	// Language is the language of Message, or "" if its key names none.
+	Language string
+	// ErrorURL is the IdP's help page: an http or https URL, or "".
+	ErrorURL string
+	// Reference finds this denial in the log.
+	Reference string
+
+	// A form that posts one of the tokens to FormAction, in the field
+	// "celauthz", logs the user out or starts a fresh login. ReauthenticateToken
+	// is "" without allow_reauthentication; all are without a [Guard].
+	FormAction, LogoutToken, ReauthenticateToken string
+}
+
+// ServeHTTP answers with the built-in page, or with JSON to a client that asks for it.
+func (d Denial) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	denialpage.Page{
+		Undecided: d.Decision.Err != nil, Message: d.Message, Language: d.Language,
+		User: d.Decision.Page.User, ErrorURL: d.ErrorURL, Reference: d.Reference,
+		Action: d.FormAction, Field: formField, Logout: d.LogoutToken, Reauthenticate: d.ReauthenticateToken,
+	}.Write(w, r)
+}
+
+// The two things that a policy decides, as the log names them.
+const (
+	loginEvent   = "login"
+	requestEvent = "request"
+)
+
+// verdict is a decision with what it was about.
+type verdict struct {
+	event    string
+	request  engine.Request
+	decision engine.Decision
+}
+
+// failed turns v into a denial, for a cause that holds no attribute values.
+func (v verdict) failed(err error) verdict {
+	v.decision = engine.Decision{Reason: err.Error(), Err: err}
+	return v
+}
+
+// deny logs a denial, and prepares its page.
+func (c config) deny(r *http.Request, v verdict) Denial {
+	d := Denial{Decision: v.decision, Reference: rand.Text()[:10]}
+	undecided := v.decision.Err != nil
+	d.Message, d.Language = denialpage.Message(r, v.decision.Page.RejectMsg, undecided)
+	if !v.decision.Page.HideErrorURL {
+		incident := denialpage.Incident{Undecided: undecided, Time: time.Now(), SP: entityID(v.request.SP), Reference: d.Reference}
+		d.ErrorURL = incident.ErrorURL(c.errorURL(v.request.IdP))
+	}
+	c.logDenied(r.Context(), v, d.Reference)
+	return d
+}
+
+func (c config) errorURL(idp *metadata.Entity) string {
+	if idp.IsReference() && c.errorURLs != nil {
+		idp, _ = c.errorURLs.Lookup(idp.EntityID) // without it, the page has no link
+	}
+	if idp == nil {
+		return ""
+	}
+	return idp.ErrorURL
+}
+
+func entityID(e *metadata.Entity) string {
+	if e == nil {
+		return ""
+	}
+	return e.EntityID
+}
+
+func (c config) serveDenial(w http.ResponseWriter, r *http.Request, d Denial) {
+	w.Header().Set("Cache-Control", "no-store")
+	w.Header().Add("Vary", "Accept, Accept-Language")
+	if c.denied == nil {
+		d.ServeHTTP(w, r)
+		return
+	}
+	answer := &forbidding{ResponseWriter: w}
+	c.denied(answer, r, d)
+	answer.WriteHeader(http.StatusForbidden)
+}
+
+// forbidding makes 403 the default status, so that a handler which sets none
+// does not tell a script or a proxy that all is well.
+type forbidding struct {
+	http.ResponseWriter
+	started bool
+}
+
+func (f *forbidding) WriteHeader(status int) {
+	if !f.started {
+		f.started = status >= http.StatusOK
+		f.ResponseWriter.WriteHeader(status)
+	}
+}
+
+func (f *forbidding) Write(p []byte) (int, error) {
+	f.WriteHeader(http.StatusForbidden)
+	return f.ResponseWriter.Write(p)
+}

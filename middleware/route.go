@@ -1,0 +1,118 @@
+package middleware
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+
+	"github.com/crewjam/saml/samlsp"
+
+	"github.com/celauthz/celauthz/engine"
+)
+
+// Require returns middleware that runs a policy on each request. The policy
+// sees the session's attributes, with idp, sp, nameID and authn as they were at
+// login, and http. A user without a session is sent to log in, as by
+// [samlsp.Middleware.RequireAccount], which need not be used as well.
+//
+// The options add to those of [Protect]. Require panics if policy is nil.
+func (g *Guard) Require(policy engine.Decider, options ...Option) func(http.Handler) http.Handler {
+	rt := newRoute(policy, g.config.with(options))
+	rt.guard = g
+	return func(next http.Handler) http.Handler {
+		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			session, record, err := g.sessions.read(r)
+			switch {
+			case errors.Is(err, samlsp.ErrNoSession):
+				startLogin(g.sp, w, r)
+			case err != nil:
+				g.sp.OnError(w, r, err)
+			default:
+				r = r.WithContext(samlsp.ContextWithSession(r.Context(), session))
+				rt.serve(w, r, rt.decide(r, record.request(g, session)), next)
+			}
+		})
+	}
+}
+
+// Require returns middleware that runs a policy on each request, for users who
+// are known in some other way than a samlsp session. The user function says who
+// is asking; if it fails, the request is denied. What it leaves empty of
+// [engine.Request.HTTP] is taken from the request.
+//
+// Require panics if policy or user is nil.
+func Require(policy engine.Decider, user func(*http.Request) (engine.Request, error), options ...Option) func(http.Handler) http.Handler {
+	if user == nil {
+		panic("middleware: Require needs a function that says who the user is")
+	}
+	rt := newRoute(policy, config{}.with(options))
+	return func(next http.Handler) http.Handler {
+		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			request, err := user(r)
+			if err != nil {
+				v := verdict{event: requestEvent, request: engine.Request{HTTP: httpFacts(r, engine.HTTP{})}}
+				rt.serve(w, r, v.failed(fmt.Errorf("cannot tell who the user is: %w", err)), next)
+				return
+			}
+			rt.serve(w, r, rt.decide(r, request), next)
+		})
+	}
+}
+
+type decisionKey struct{}
+
+// DecisionFrom returns the decision of the innermost Require around a handler.
+// Without one it returns the zero Decision, which denies.
+func DecisionFrom(ctx context.Context) engine.Decision {
+	decision, _ := ctx.Value(decisionKey{}).(engine.Decision)
+	return decision
+}
+
+type route struct {
+	policy engine.Decider
+	config config
+	guard  *Guard // nil without a service provider
+}
+
+func newRoute(policy engine.Decider, c config) *route {
+	if isNil(policy) {
+		panic("middleware: Require needs a policy; make it with engine.New")
+	}
+	return &route{policy: policy, config: c}
+}
+
+// decide allows a request only if the policy allows every reading of its path.
+// The decision that handlers see is the one on the first.
+func (rt *route) decide(r *http.Request, request engine.Request) verdict {
+	sent := r.URL
+	if request.HTTP.Path != "" {
+		sent = &url.URL{Path: request.HTTP.Path}
+	}
+	request.HTTP = httpFacts(r, request.HTTP)
+	var v verdict
+	for i, path := range readings(sent) {
+		request.HTTP.Path = path
+		if decision := rt.policy.Decide(r.Context(), request); i == 0 || !decision.Allowed {
+			v = verdict{event: requestEvent, request: request, decision: decision}
+		}
+		if !v.decision.Allowed {
+			break
+		}
+	}
+	return v
+}
+
+func (rt *route) serve(w http.ResponseWriter, r *http.Request, v verdict, next http.Handler) {
+	if v.decision.Allowed {
+		rt.config.logAllowed(r.Context(), v)
+		next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), decisionKey{}, v.decision)))
+		return
+	}
+	denial := rt.config.deny(r, v)
+	if rt.guard != nil {
+		rt.guard.addButtons(&denial, "", r.URL.RequestURI())
+	}
+	rt.config.serveDenial(w, r, denial)
+}
