@@ -98,7 +98,6 @@ func (d *document) readRoot(root *xmlstream.Token) error {
 	if !d.registry.allowExpired && expired(validUntil) {
 		return fmt.Errorf("%s: %w", pos, expiredError(validUntil))
 	}
-	d.registry.validUntil = validUntil
 	if isGroup {
 		return d.readGroup(group{validUntil: validUntil})
 	}

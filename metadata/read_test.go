@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -32,7 +31,6 @@ func TestWhatIsRead(t *testing.T) {
 	registry, err := metadata.Load("testdata/federation.xml")
 	require.NoError(t, err)
 	assert.Empty(t, registry.Warnings())
-	assert.Equal(t, time.Date(2999, 1, 1, 0, 0, 0, 0, time.UTC), registry.ValidUntil())
 
 	got, err := json.Marshal(slices.Collect(registry.All()))
 	require.NoError(t, err)

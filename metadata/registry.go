@@ -11,7 +11,6 @@ import (
 type Registry struct {
 	entities     []*Entity
 	byID         map[string]*Entity
-	validUntil   time.Time
 	allowExpired bool
 	warnings     []error
 }
@@ -52,10 +51,6 @@ func (r *Registry) All() iter.Seq[*Entity] { return slices.Values(r.entities) }
 
 // Len returns the number of entities, expired ones too.
 func (r *Registry) Len() int { return len(r.entities) }
-
-// ValidUntil returns the validUntil of the document that the registry was read
-// from, or the zero time if there is none. Single entities may expire sooner.
-func (r *Registry) ValidUntil() time.Time { return r.validUntil }
 
 // Warnings returns what was wrong with single entities of the document that
 // the registry was read from: one that was skipped, repeated or expired. Each

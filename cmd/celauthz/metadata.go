@@ -10,6 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/celauthz/celauthz/internal/diag"
+	"github.com/celauthz/celauthz/internal/feedhook"
+	"github.com/celauthz/celauthz/internal/phpmetadata"
 	"github.com/celauthz/celauthz/metadata"
 	"github.com/celauthz/celauthz/metadata/feed"
 )
@@ -31,74 +33,74 @@ func (f *metadataFlags) register(cmd *cobra.Command) {
 // load reads the metadata once. Without --metadata the source is nil.
 func (f *metadataFlags) load(cmd *cobra.Command) (metadata.Source, error) {
 	warn := func(warning error) { fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning) }
-	configs, err := f.configs(cmd, warn)
-	if err != nil || len(configs) == 0 {
-		return nil, err
-	}
-	var sources metadata.Sources
-	for _, config := range configs {
-		registry, err := feed.Load(cmd.Context(), config)
+	return f.each(cmd, warn, func(ctx context.Context, config feed.Config) (metadata.Source, *metadata.Registry, error) {
+		registry, err := feed.Load(ctx, config)
 		if err != nil {
-			return nil, withExpiryHint(err)
+			return nil, nil, err
 		}
 		for _, warning := range registry.Warnings() {
 			warn(warning)
 		}
-		if err := overlap(sources, registry); err != nil {
-			warn(err)
-		}
-		sources = append(sources, registry)
-	}
-	return sources, nil
+		return registry, registry, nil
+	})
 }
 
 // watch is load for a server: each feed is refreshed until the command's
 // context ends, and tells its age and expiry through Status.
 func (f *metadataFlags) watch(cmd *cobra.Command, log *slog.Logger) (metadata.Source, []*feed.Feed, error) {
+	var feeds []*feed.Feed
 	warn := func(warning error) { log.Warn("metadata has a fault", "error", warning) }
-	configs, err := f.configs(cmd, warn)
-	if err != nil || len(configs) == 0 {
-		return nil, nil, err
-	}
-	var (
-		sources metadata.Sources
-		feeds   []*feed.Feed
-	)
-	for _, config := range configs {
+	source, err := f.each(cmd, warn, func(ctx context.Context, config feed.Config) (metadata.Source, *metadata.Registry, error) {
 		config.Logger = log
-		opened, err := feed.Open(cmd.Context(), config)
+		opened, err := feed.Open(ctx, config)
 		if err != nil {
-			return nil, nil, withExpiryHint(err)
+			return nil, nil, err
 		}
-		context.AfterFunc(cmd.Context(), func() { opened.Close() })
-		if err := overlap(sources, opened.Registry()); err != nil {
-			warn(err)
-		}
-		sources, feeds = append(sources, opened), append(feeds, opened)
-	}
-	return sources, feeds, nil
+		context.AfterFunc(ctx, func() { opened.Close() })
+		feeds = append(feeds, opened)
+		return opened, opened.Registry(), nil
+	})
+	return source, feeds, err
 }
 
-func (f *metadataFlags) configs(cmd *cobra.Command, warn func(error)) ([]feed.Config, error) {
-	if len(f.certs) > 0 && len(f.locations) == 0 {
-		return nil, errors.New("--metadata-cert has nothing to check; add --metadata")
+// opener opens one --metadata, and returns it with what it holds now.
+type opener func(context.Context, feed.Config) (metadata.Source, *metadata.Registry, error)
+
+func (f *metadataFlags) each(cmd *cobra.Command, warn func(error), open opener) (metadata.Source, error) {
+	if len(f.locations) == 0 {
+		if len(f.certs) > 0 {
+			return nil, errors.New("--metadata-cert has nothing to check; add --metadata")
+		}
+		return nil, nil
 	}
 	certs, err := feed.LoadCertificates(f.certs...)
 	if err != nil {
 		return nil, fmt.Errorf("--metadata-cert: %w", err)
 	}
-	var configs []feed.Config
+	var sources metadata.Sources
 	for _, location := range f.locations {
-		configs = append(configs, feed.Config{
-			Location:     location,
-			Certificates: certs,
-			AllowExpired: f.allowExpired,
-			Progress: func(r io.Reader, size int64) (io.Reader, func()) {
-				return withProgress(cmd, r, size, "reading metadata")
-			},
-		})
+		ctx := feedhook.With(cmd.Context(), f.hooks(cmd, location, warn))
+		source, registry, err := open(ctx, feed.Config{Location: location, Certificates: certs, AllowExpired: f.allowExpired})
+		if err != nil {
+			return nil, withExpiryHint(err)
+		}
+		if err := overlap(sources, registry); err != nil {
+			warn(err)
+		}
+		sources = append(sources, source)
 	}
-	return configs, nil
+	return sources, nil
+}
+
+func (f *metadataFlags) hooks(cmd *cobra.Command, location string, warn func(error)) feedhook.Hooks {
+	if phpmetadata.Is(location) {
+		return feedhook.Hooks{ReadFile: func(path string) (*metadata.Registry, error) {
+			return phpmetadata.Load(path, f.allowExpired, warn)
+		}}
+	}
+	return feedhook.Hooks{Progress: func(r io.Reader, size int64) (io.Reader, func()) {
+		return withProgress(cmd, r, size, "reading metadata")
+	}}
 }
 
 // overlap tells of entities that an earlier --metadata hides. Federations

@@ -1,6 +1,7 @@
 package feed_test
 
 import (
+	"crypto/x509"
 	"encoding/base64"
 	"strings"
 	"testing"
@@ -45,4 +46,17 @@ func TestParseCertificates(t *testing.T) {
 		_, err := feed.ParseCertificates([]byte(text))
 		assert.ErrorContains(t, err, want)
 	}
+}
+
+// No certificates and no error would switch the signature check off.
+func FuzzParseCertificates(f *testing.F) {
+	signer := metadatatest.NewSigner(f)
+	f.Add([]byte(signer.PEM()))
+	f.Add(signer.Cert.Raw)
+	f.Add([]byte(base64.StdEncoding.EncodeToString(signer.Cert.Raw)))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		certs, err := feed.ParseCertificates(data)
+		require.Equal(t, err != nil, len(certs) == 0)
+		require.NotContains(t, certs, (*x509.Certificate)(nil))
+	})
 }

@@ -1,7 +1,7 @@
 // Package feed gets SAML metadata from a file or a URL, checks its signature,
 // and keeps it fresh.
 //
-// [Open] returns a [metadata.Source] for a server; [Load] reads once.
+// [Open] returns a source of entities for a server; [Load] reads once.
 package feed
 
 import (
@@ -9,15 +9,12 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"net/http"
 	"net/url"
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/celauthz/celauthz/metadata"
 )
 
 // Config says where metadata comes from and why it can be trusted. Only
@@ -26,9 +23,9 @@ type Config struct {
 	// Location is a path or a URL. An http URL needs Certificates.
 	Location string
 	// Certificates, if any, demand that the metadata is signed with the key of
-	// one of them. Their dates and issuers do not count.
+	// one of them. Their dates and issuers do not count. See [LoadCertificates].
 	Certificates []*x509.Certificate
-	// AllowExpired ignores validUntil. See [metadata.AllowExpired].
+	// AllowExpired ignores validUntil. It is for tests and for replaying old logins.
 	AllowExpired bool
 
 	// Interval is the time between looks for a new version. The default is an
@@ -41,13 +38,6 @@ type Config struct {
 	// Logger hears from a [Feed] of new versions, warnings and failed
 	// refreshes. The default is [slog.Default].
 	Logger *slog.Logger
-
-	// Progress, if set, may wrap the input of [Load] or of the first reading of
-	// [Open]. The size is -1 if unknown, and done is called when reading ends.
-	Progress func(r io.Reader, size int64) (wrapped io.Reader, done func())
-	// Parse, if set, reads a format other than SAML XML. It cannot be combined
-	// with Certificates, and AllowExpired does not reach it.
-	Parse func(name string, r io.Reader) (*metadata.Registry, error)
 }
 
 // origin checks c, fills in its defaults, and returns what Location stands for.
@@ -59,8 +49,6 @@ func (c *Config) origin() (origin, error) {
 		return nil, errors.New("feed: Interval and Timeout cannot be negative")
 	case slices.Contains(c.Certificates, nil):
 		return nil, errors.New("feed: one of the Certificates is nil")
-	case c.Parse != nil && len(c.Certificates) > 0:
-		return nil, fmt.Errorf("%s: only SAML XML can be signed, and a certificate is pinned", c.Location)
 	}
 	c.Timeout = cmp.Or(c.Timeout, 5*time.Minute)
 	c.Logger = cmp.Or(c.Logger, slog.Default())

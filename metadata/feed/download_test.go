@@ -17,7 +17,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/celauthz/celauthz/internal/metadatatest"
-	"github.com/celauthz/celauthz/metadata"
 	"github.com/celauthz/celauthz/metadata/feed"
 )
 
@@ -95,14 +94,12 @@ func TestDownload(t *testing.T) {
 
 func TestBadConfig(t *testing.T) {
 	path := write(t, edition("one", "2999-01-01"))
-	parse := func(name string, r io.Reader) (*metadata.Registry, error) { return metadata.Read(name, r) }
 	for want, config := range map[string]feed.Config{
-		"is empty":                    {},
-		"is a folder":                 {Location: t.TempDir()},
-		"malformed":                   {Location: "https://[/"},
-		"negative":                    {Location: path, Interval: -1},
-		"is nil":                      {Location: path, Certificates: []*x509.Certificate{nil}},
-		"only SAML XML can be signed": {Location: path, Parse: parse, Certificates: []*x509.Certificate{{}}},
+		"is empty":    {},
+		"is a folder": {Location: t.TempDir()},
+		"malformed":   {Location: "https://[/"},
+		"negative":    {Location: path, Interval: -1},
+		"is nil":      {Location: path, Certificates: []*x509.Certificate{nil}},
 	} {
 		_, err := feed.Open(t.Context(), config)
 		assert.ErrorContains(t, err, want)

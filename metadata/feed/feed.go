@@ -14,8 +14,7 @@ import (
 // replaces the old one whole, and only once it has passed every check. Until
 // then the last good copy serves, for as long as it is valid.
 type Feed struct {
-	config  Config
-	origin  origin
+	loader  *loader
 	current atomic.Pointer[state]
 	turn    chan struct{} // holds a value during a refresh
 	stop    context.CancelFunc
@@ -40,7 +39,8 @@ type Status struct {
 	// Confirmed is when that copy was last known to be the current one. The
 	// time since then is the feed's age.
 	Confirmed time.Time
-	// ValidUntil is when the copy expires, or zero if it does not say.
+	// ValidUntil is when the copy expires: the document's validUntil, or sooner
+	// if all its entities end sooner. It is zero if one of them never does.
 	ValidUntil time.Time
 	// Expired says that ValidUntil has passed, so that lookups fail. It is
 	// never set with [Config.AllowExpired].
@@ -53,17 +53,17 @@ type Status struct {
 // is called. It fails if the first reading does. ctx bounds that reading only,
 // so that a deadline for starting up cannot end the refreshing unnoticed.
 func Open(ctx context.Context, config Config) (*Feed, error) {
-	from, err := config.origin()
+	l, err := newLoader(ctx, config)
 	if err != nil {
 		return nil, err
 	}
-	f := &Feed{config: config, origin: from, turn: make(chan struct{}, 1), stopped: make(chan struct{})}
-	registry, version, err := config.load(ctx, from, version{})
+	f := &Feed{loader: l, turn: make(chan struct{}, 1), stopped: make(chan struct{})}
+	registry, version, err := l.load(ctx, version{})
 	if err != nil {
 		return nil, err
 	}
 	f.use(registry, version)
-	f.config.Progress = nil
+	l.hooks.Progress = nil
 	ctx, f.stop = context.WithCancel(context.WithoutCancel(ctx))
 	go f.follow(ctx)
 	return f, nil
@@ -80,7 +80,7 @@ func (f *Feed) Registry() *metadata.Registry { return f.current.Load().registry 
 // Status returns how the feed is doing now.
 func (f *Feed) Status() Status {
 	s := f.current.Load().status
-	s.Expired = !f.config.AllowExpired && !s.ValidUntil.IsZero() && !time.Now().Before(s.ValidUntil)
+	s.Expired = !f.loader.AllowExpired && !s.ValidUntil.IsZero() && !time.Now().Before(s.ValidUntil)
 	return s
 }
 
@@ -93,7 +93,7 @@ func (f *Feed) Refresh(ctx context.Context) error {
 		return context.Cause(ctx)
 	}
 	next := *f.current.Load()
-	registry, version, err := f.config.load(ctx, f.origin, next.version)
+	registry, version, err := f.loader.load(ctx, next.version)
 	switch {
 	case err == nil:
 		f.use(registry, version)
@@ -103,7 +103,7 @@ func (f *Feed) Refresh(ctx context.Context) error {
 	case !errors.Is(err, errUnchanged):
 		next.status.Err = err
 	case f.Status().Expired:
-		next.status.Err = fmt.Errorf("%s: %w, and there is no newer version", f.origin, metadata.ErrExpired)
+		next.status.Err = fmt.Errorf("%s: %w, and there is no newer version", f.loader.from, metadata.ErrExpired)
 	default:
 		next.status.Err, next.status.Confirmed = nil, time.Now()
 	}
@@ -120,12 +120,24 @@ func (f *Feed) Close() error {
 }
 
 func (f *Feed) use(registry *metadata.Registry, v version) {
-	now, location := time.Now(), f.origin.String()
+	now, location := time.Now(), f.loader.from.String()
 	f.current.Store(&state{registry, v, Status{
-		Location: location, Entities: registry.Len(), Loaded: now, Confirmed: now, ValidUntil: registry.ValidUntil(),
+		Location: location, Entities: registry.Len(), Loaded: now, Confirmed: now, ValidUntil: lastExpiry(registry),
 	}})
 	for _, warning := range registry.Warnings() {
-		f.config.Logger.Warn("metadata has a fault", "location", location, "error", warning)
+		f.loader.Logger.Warn("metadata has a fault", "location", location, "error", warning)
 	}
-	f.config.Logger.Info("metadata loaded", "location", location, "entities", registry.Len())
+	f.loader.Logger.Info("metadata loaded", "location", location, "entities", registry.Len())
+}
+
+func lastExpiry(registry *metadata.Registry) (last time.Time) {
+	for e := range registry.All() {
+		if e.ValidUntil.IsZero() {
+			return time.Time{}
+		}
+		if e.ValidUntil.After(last) {
+			last = e.ValidUntil
+		}
+	}
+	return last
 }

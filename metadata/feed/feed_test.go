@@ -18,6 +18,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/celauthz/celauthz/internal/feedhook"
 	"github.com/celauthz/celauthz/internal/metadatatest"
 	"github.com/celauthz/celauthz/metadata"
 	"github.com/celauthz/celauthz/metadata/feed"
@@ -150,6 +151,19 @@ func TestLastGoodCopyExpires(t *testing.T) {
 	}
 }
 
+func TestFeedExpiresWithItsLastEntity(t *testing.T) {
+	until := func(day string) string {
+		return replace(t, metadatatest.Entity(day, "a.example"), "entityID", `validUntil="`+day+`T00:00:00Z" entityID`)
+	}
+	for document, want := range map[string]time.Time{
+		metadatatest.Aggregate("", until("2998-01-01"), until("2997-01-01")):           time.Date(2998, 1, 1, 0, 0, 0, 0, time.UTC),
+		metadatatest.Aggregate("", until("2998-01-01"), metadatatest.Entity("a", "a")): {},
+	} {
+		_, f, _ := follow(t, document, feed.Config{})
+		assert.Equal(t, want, f.Status().ValidUntil)
+	}
+}
+
 func TestRefreshComesBeforeExpiry(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		p, f, _ := follow(t, edition("one", "2000-01-02"), feed.Config{Interval: 1000 * time.Hour})
@@ -163,11 +177,10 @@ func TestRefreshComesBeforeExpiry(t *testing.T) {
 
 func TestFileIsReadAgainOnlyWhenChanged(t *testing.T) {
 	path, shown := write(t, edition("one", "2999-01-01")), 0
-	f, err := feed.Open(t.Context(), feed.Config{
-		Location: path,
-		Logger:   slog.New(slog.DiscardHandler),
+	ctx := feedhook.With(t.Context(), feedhook.Hooks{
 		Progress: func(r io.Reader, _ int64) (io.Reader, func()) { return r, func() { shown++ } },
 	})
+	f, err := feed.Open(ctx, feed.Config{Location: path, Logger: slog.New(slog.DiscardHandler)})
 	require.NoError(t, err)
 	defer f.Close()
 	first := f.Registry()

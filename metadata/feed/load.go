@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/celauthz/celauthz/internal/feedhook"
 	"github.com/celauthz/celauthz/internal/textfile"
 	"github.com/celauthz/celauthz/internal/xmlsig"
 	"github.com/celauthz/celauthz/metadata"
@@ -29,50 +30,73 @@ type content struct {
 
 // Load reads the metadata once. The caller should show the registry's warnings.
 func Load(ctx context.Context, config Config) (*metadata.Registry, error) {
+	l, err := newLoader(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	registry, _, err := l.load(ctx, version{})
+	return registry, err
+}
+
+// loader reads the metadata that a checked Config describes.
+type loader struct {
+	Config
+	from  origin
+	hooks feedhook.Hooks
+}
+
+func newLoader(ctx context.Context, config Config) (*loader, error) {
 	from, err := config.origin()
 	if err != nil {
 		return nil, err
 	}
-	registry, _, err := config.load(ctx, from, version{})
-	return registry, err
+	hooks := feedhook.From(ctx)
+	if hooks.ReadFile != nil && len(config.Certificates) > 0 {
+		return nil, fmt.Errorf("%s: only SAML XML can be signed, and a certificate is pinned", from)
+	}
+	return &loader{config, from, hooks}, nil
 }
 
-func (c *Config) load(ctx context.Context, from origin, known version) (*metadata.Registry, version, error) {
-	if _, remote := from.(*download); remote {
+func (l *loader) load(ctx context.Context, known version) (*metadata.Registry, version, error) {
+	if _, remote := l.from.(*download); remote {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeoutCause(ctx, c.Timeout, fmt.Errorf("timed out after %v: %w", c.Timeout, context.DeadlineExceeded))
+		ctx, cancel = context.WithTimeoutCause(ctx, l.Timeout, fmt.Errorf("timed out after %v: %w", l.Timeout, context.DeadlineExceeded))
 		defer cancel()
 	}
-	body, err := from.open(ctx, known)
+	body, err := l.from.open(ctx, known)
 	if err != nil {
 		return nil, known, err
 	}
 	defer body.Close()
-	if err := textfile.Metadata.Check(body.size); err != nil {
-		return nil, known, fmt.Errorf("%s: %w", from, err)
-	}
-	var r io.Reader = cancellable{ctx, body}
-	if c.Progress != nil {
-		var done func()
-		r, done = c.Progress(r, body.size)
-		defer done()
-	}
-	registry, err := c.parse(from.String(), r)
+	registry, err := l.read(ctx, body)
 	return registry, body.version, err
 }
 
-func (c *Config) parse(name string, r io.Reader) (*metadata.Registry, error) {
-	if c.Parse != nil {
-		return c.Parse(name, r)
+func (l *loader) read(ctx context.Context, body *content) (*metadata.Registry, error) {
+	if l.hooks.ReadFile != nil {
+		return l.hooks.ReadFile(l.Location)
 	}
+	if err := textfile.Metadata.Check(body.size); err != nil {
+		return nil, fmt.Errorf("%s: %w", l.from, err)
+	}
+	var r io.Reader = cancellable{ctx, body}
+	if l.hooks.Progress != nil {
+		var done func()
+		r, done = l.hooks.Progress(r, body.size)
+		defer done()
+	}
+	return l.readXML(l.from.String(), r)
+}
+
+func (l *loader) readXML(name string, r io.Reader) (*metadata.Registry, error) {
 	var options []metadata.Option
-	if c.AllowExpired {
+	if l.AllowExpired {
 		options = append(options, metadata.AllowExpired())
 	}
-	if len(c.Certificates) == 0 {
+	if len(l.Certificates) == 0 {
 		return metadata.Read(name, r, options...)
 	}
-	verifier := xmlsig.NewVerifier(name, r, c.Certificates)
+	verifier := xmlsig.NewVerifier(name, r, l.Certificates)
 	registry, err := metadata.Read(name, verifier, options...)
 	if err == nil {
 		err = verifier.Verified()

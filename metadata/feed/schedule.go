@@ -14,7 +14,7 @@ const firstRetry = 10 * time.Second
 func (f *Feed) follow(ctx context.Context) {
 	defer close(f.stopped)
 	for failures := 0; ; {
-		pause := nextPause(f.config.Interval, failures, time.Until(f.Status().ValidUntil))
+		pause := nextPause(f.loader.Interval, failures, time.Until(f.Status().ValidUntil))
 		select {
 		case <-ctx.Done():
 			return
@@ -30,7 +30,7 @@ func (f *Feed) follow(ctx context.Context) {
 		if f.Status().Expired {
 			level, message = slog.LevelError, "metadata refresh failed, and the last good copy has expired"
 		}
-		f.config.Logger.Log(ctx, level, message, "location", f.origin.String(), "failures", failures, "error", err)
+		f.loader.Logger.Log(ctx, level, message, "location", f.loader.from.String(), "failures", failures, "error", err)
 	}
 }
 
