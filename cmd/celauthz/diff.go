@@ -1,0 +1,115 @@
+package main
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/celauthz/celauthz/engine"
+	"github.com/celauthz/celauthz/internal/diag"
+	"github.com/celauthz/celauthz/internal/load"
+	"github.com/celauthz/celauthz/internal/replay"
+	"github.com/celauthz/celauthz/internal/requests"
+	"github.com/celauthz/celauthz/internal/style"
+)
+
+func init() { commands = append(commands, newDiffCommand) }
+
+type diffCommand struct {
+	format   *choice
+	examples uint16
+	metadata metadataFlags
+}
+
+func newDiffCommand() *cobra.Command {
+	var c diffCommand
+	cmd := &cobra.Command{
+		Use:   "diff OLD NEW REQUESTS",
+		Short: "Show whom a change to a policy affects",
+		Long: `Decide requests under two policies, and show who loses access, who gains it and whose attributes change,
+grouped by step. REQUESTS is anything that eval reads, such as a decision log; - is stdin.
+
+Exits 0 if nothing changes, 1 if anything does, and 2 if a request is malformed or none could be decided.`,
+		Example: `  celauthz diff old.yaml policy.yaml logins.jsonl --metadata federation.xml
+  celauthz diff old.yaml policy.yaml logins.jsonl --format json | jq -r 'select(.change == "lost") | .user'`,
+		Args: cobra.ExactArgs(3),
+		RunE: c.run,
+	}
+	c.format = choiceFlag(cmd, "format", "text for people, or a line of JSON for each change and one for the summary", "text", "json")
+	cmd.Flags().Uint16Var(&c.examples, "examples", 5, "in text, show this `number` of users for each step")
+	c.metadata.register(cmd)
+	return cmd
+}
+
+func (c *diffCommand) run(cmd *cobra.Command, args []string) error {
+	r, err := c.start(cmd, args[0], args[1])
+	if err != nil {
+		return err
+	}
+	asJSON := c.format.value == "json"
+	name, in, done, err := openBatch(cmd, args[2], asJSON)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriter(cmd.OutOrStdout())
+	encoder := json.NewEncoder(out) // nothing here can fail to marshal, and out keeps its error for Flush
+	encoder.SetEscapeHTML(false)
+	for item := range requests.Read(name, flushBeforeRead{in, out}) {
+		if len(item.Faults) > 0 {
+			r.Summary.Malformed++
+			fmt.Fprintln(cmd.ErrOrStderr(), item.Faults.Err())
+		} else if d := r.Compare(cmd.Context(), item.Line, item.Request); d != nil && asJSON {
+			_ = encoder.Encode(d)
+		}
+	}
+	done()
+
+	switch {
+	case r.Summary.Requests+r.Summary.Malformed == 0:
+		return fmt.Errorf("%s holds no requests", name)
+	case asJSON:
+		_ = encoder.Encode(map[string]*replay.Summary{"summary": &r.Summary})
+	default:
+		r.Summary.WriteText(out, style.For(cmd.OutOrStdout()))
+	}
+	if err := out.Flush(); err != nil {
+		return err
+	}
+	return concludeDiff(cmd, &r.Summary)
+}
+
+// start reports the faults of both policies together.
+func (c *diffCommand) start(cmd *cobra.Command, oldPath, newPath string) (*replay.Replay, error) {
+	source, err := c.metadata.load(cmd)
+	if err != nil {
+		return nil, err
+	}
+	oldPolicy, oldEngine, oldErr := load.File(oldPath, engine.WithMetadata(source))
+	newPolicy, newEngine, newErr := load.File(newPath, engine.WithMetadata(source))
+	if err := errors.Join(oldErr, newErr); err != nil {
+		return nil, err
+	}
+	return replay.New(replay.NewPolicy(oldPolicy, oldEngine), replay.NewPolicy(newPolicy, newEngine), int(c.examples)), nil
+}
+
+// concludeDiff keeps a run that compared nothing, say for want of --metadata,
+// from passing for one that found no change.
+func concludeDiff(cmd *cobra.Command, s *replay.Summary) error {
+	switch {
+	case s.Undecided > 0 && s.Undecided == s.Requests:
+		return fmt.Errorf("neither policy could decide any request, so nothing was compared; the first is on %s", diag.Printable(s.FirstUndecided))
+	case s.Undecided > 0:
+		fmt.Fprintf(cmd.ErrOrStderr(), "warning: neither policy could decide %d of the unchanged requests; the first is on %s\n",
+			s.Undecided, diag.Printable(s.FirstUndecided))
+	}
+	switch {
+	case s.Malformed > 0:
+		return exitBadInput
+	case s.Unchanged < s.Requests:
+		return exitFound
+	}
+	return nil
+}
