@@ -1,0 +1,41 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/celauthz/celauthz/internal/diag"
+	"github.com/celauthz/celauthz/internal/starter"
+)
+
+func init() { commands = append(commands, newInitCommand) }
+
+func newInitCommand() *cobra.Command {
+	var schemaOnly bool
+	cmd := &cobra.Command{
+		Use:   "init [FOLDER]",
+		Short: "Write a starter policy with its tests",
+		Long: `Write policy.yaml, policy_test.yaml and policy.schema.json to a folder, by default the current one.
+Editors use the schema to complete and check a policy that starts with this line:
+
+  # yaml-language-server: $schema=policy.schema.json
+
+If one of the files is already there, nothing is written.`,
+		Example: "  celauthz init wiki && celauthz test wiki",
+		Args:    cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			write := starter.Write
+			if schemaOnly {
+				write = starter.WriteSchema
+			}
+			written, err := write(append(args, ".")[0])
+			for _, path := range written {
+				fmt.Fprintln(cmd.OutOrStdout(), "wrote", diag.Printable(path))
+			}
+			return err
+		},
+	}
+	cmd.Flags().BoolVar(&schemaOnly, "schema", false, "write only the schema, replacing an earlier one")
+	return cmd
+}

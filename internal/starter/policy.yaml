@@ -1,0 +1,19 @@
+# yaml-language-server: $schema=policy.schema.json
+version: 1
+
+# The steps run in order. The first denial ends the run; reaching the end allows.
+steps:
+  # IdPs send attributes under OIDs and URNs. The steps below use the friendly names.
+  - name: friendly-names
+    rename: {use: [oid2name, urn2name]}
+
+  # Believe staff@example.edu only from an IdP whose metadata lists example.edu.
+  - name: scopes
+    filterScopes: {hostFallback: never, allowNonScoped: false}
+
+  - name: members
+    authorize:
+      regex: false
+      eduPersonScopedAffiliation: [student@example.edu, staff@example.edu]
+      reject_msg:
+        en: This service is for the students and staff of Example University.

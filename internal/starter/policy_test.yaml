@@ -1,0 +1,29 @@
+# Run these with: celauthz test
+version: 1
+policy: policy.yaml
+
+tests:
+  - name: a student gets in
+    request:
+      # &our-idp names this IdP, and *our-idp below repeats it.
+      idp: &our-idp {entityID: 'https://idp.example.edu/idp', scopes: [example.edu]}
+      attributes:
+        urn:oid:1.3.6.1.4.1.5923.1.1.1.6: ann@example.edu
+        urn:oid:1.3.6.1.4.1.5923.1.1.1.9: student@example.edu
+    expect:
+      allowed: true
+      attributes:
+        eduPersonPrincipalName: ann@example.edu
+        eduPersonScopedAffiliation: student@example.edu
+
+  - name: an alumnus does not
+    request:
+      idp: *our-idp
+      attributes: {eduPersonScopedAffiliation: alum@example.edu}
+    expect: {allowed: false, step: members}
+
+  - name: another IdP cannot vouch for our staff
+    request:
+      idp: {entityID: 'https://idp.example.org/idp', scopes: [example.org]}
+      attributes: {eduPersonScopedAffiliation: staff@example.edu}
+    expect: {allowed: false, step: members}
