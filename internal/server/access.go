@@ -1,0 +1,56 @@
+package server
+
+import (
+	"errors"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"strings"
+)
+
+var (
+	errToken   = errors.New(`the token is missing or wrong; send the header "Authorization: Bearer TOKEN"`)
+	errWebPage = errors.New("a request with an Origin header comes from a web page, and needs a server with --token-file")
+	errHost    = errors.New("the Host header does not name this machine; send localhost, or give the server --token-file")
+)
+
+// admit reports whether the caller may ask, and refuses it if not.
+//
+// Without a token, any web page that is open on the machine could ask: by a
+// cross-site POST, which carries an Origin, or under a name of its own that it
+// has rebound to loopback. TLS stops the second by itself.
+func (s *Server) admit(w http.ResponseWriter, r *http.Request) bool {
+	switch tokens := s.config.Credentials.tokens.Load(); {
+	case tokens != nil && tokens.accept(bearer(r)):
+		return true
+	case tokens != nil:
+		w.Header().Set("WWW-Authenticate", "Bearer")
+		s.refuse(w, http.StatusUnauthorized, errToken)
+	case len(r.Header["Origin"]) > 0:
+		s.refuse(w, http.StatusForbidden, errWebPage)
+	case s.config.Loopback && r.TLS == nil && isPublicName(r.Host):
+		s.refuse(w, http.StatusForbidden, errHost)
+	default:
+		return true
+	}
+	return false
+}
+
+func bearer(r *http.Request) string {
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return ""
+	}
+	return strings.TrimLeft(token, " ")
+}
+
+// isPublicName reports whether a stranger could own the host's name in the DNS.
+// A name without a dot, such as that of a proxy's upstream, is not one.
+func isPublicName(hostport string) bool {
+	host := strings.ToLower((&url.URL{Host: hostport}).Hostname())
+	if _, err := netip.ParseAddr(host); err == nil {
+		return false
+	}
+	host = strings.TrimSuffix(host, ".")
+	return strings.Contains(host, ".") && !strings.HasSuffix(host, ".localhost")
+}
