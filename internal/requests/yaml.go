@@ -2,6 +2,7 @@ package requests
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"regexp"
 
@@ -21,6 +22,7 @@ var (
 func (b *batch) readYAML() error {
 	lines := bufio.NewScanner(b.in)
 	lines.Buffer(nil, int(textfile.Request.Bytes)+2)
+	lines.Split(scanLines)
 	var piece []byte
 	start := diag.Pos{File: b.name, Line: 1, Column: 1}
 	for ; lines.Scan(); b.line++ {
@@ -45,6 +47,14 @@ func (b *batch) readYAML() error {
 		return lines.Err()
 	}
 	return b.emitYAML(piece, start)
+}
+
+// scanLines also takes a lone CR for the end of a line, as YAML does.
+func scanLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	if end := bytes.IndexAny(data, "\r\n"); end >= 0 && end+1 < len(data) && data[end] == '\r' && data[end+1] != '\n' {
+		return end + 1, data[:end], nil
+	}
+	return bufio.ScanLines(data, atEOF)
 }
 
 func (b *batch) emitYAML(piece []byte, start diag.Pos) error {

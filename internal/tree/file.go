@@ -5,8 +5,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
-
 	"github.com/celauthz/celauthz/internal/diag"
 	"github.com/celauthz/celauthz/internal/textfile"
 )
@@ -19,17 +17,21 @@ func ParseFile(name string, data []byte) (*Node, *Reader) {
 	if err != nil {
 		return nil, &Reader{Faults: diag.List{diag.Errorf(diag.Pos{File: name}, "%v", err)}}
 	}
+	// A file in a legacy code page is parsed to see whether its doubtful
+	// characters matter: in comments they do not.
 	legacy := !utf8.Valid(text)
 	if legacy {
-		text = asLatin1(text)
+		text = bytes.ToValidUTF8(text, []byte(doubtful))
 	}
 	r := &Reader{Source: &diag.Source{Name: name, Text: lineEnds.Replace(string(text))}}
 	root := r.parse()
 	if legacy && root != nil {
-		r.requireASCII(root, map[*Node]bool{})
+		r.refuseDoubtful(root, map[*Node]bool{})
 	}
 	return root, r
 }
+
+const doubtful = string(utf8.RuneError)
 
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
@@ -50,32 +52,19 @@ func (r *Reader) parse() *Node {
 	return root
 }
 
-// asLatin1 lets a file in a legacy code page be parsed, to see whether its
-// doubtful characters matter: in comments they do not.
-func asLatin1(text []byte) []byte {
-	var out bytes.Buffer
-	for _, b := range text {
-		if 0x80 <= b && b < 0xA0 { // control characters in Latin-1, which YAML refuses
-			b = 0xBF
-		}
-		out.WriteRune(charmap.ISO8859_1.DecodeByte(b))
-	}
-	return out.Bytes()
-}
-
-func (r *Reader) requireASCII(n *Node, seen map[*Node]bool) {
+func (r *Reader) refuseDoubtful(n *Node, seen map[*Node]bool) {
 	if seen[n] {
 		return
 	}
 	seen[n] = true
-	if at := strings.IndexFunc(n.Value, func(c rune) bool { return c >= utf8.RuneSelf }); at >= 0 {
+	if at := strings.Index(n.Value, doubtful); at >= 0 {
 		r.Faults = append(r.Faults, r.Source.Errorf(n.Locate(r.Source, at), "%s", textfile.NotUTF8))
 	}
 	for _, item := range n.Items {
-		r.requireASCII(item, seen)
+		r.refuseDoubtful(item, seen)
 	}
 	for _, e := range n.Entries {
-		r.requireASCII(e.Key, seen)
-		r.requireASCII(e.Value, seen)
+		r.refuseDoubtful(e.Key, seen)
+		r.refuseDoubtful(e.Value, seen)
 	}
 }

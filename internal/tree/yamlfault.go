@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/celauthz/celauthz/internal/diag"
+	"github.com/celauthz/celauthz/internal/textfile"
 )
 
 var (
@@ -26,6 +27,9 @@ func syntaxFault(source *diag.Source, err error) diag.Fault {
 	text := source.Line(line)
 	lead := beforeValue.FindString(text)
 	pos := diag.Pos{File: source.Name, Line: line, Column: utf8.RuneCountInString(lead) + 1}
+	if strings.HasPrefix(cause, "exceeded max depth") { // yaml.v3's own limit, far past ours
+		return source.Errorf(pos, tooDeep, textfile.MaxDepth)
+	}
 	return source.Errorf(pos, "invalid YAML: %s%s", cause, advice(cause, text[len(lead):]))
 }
 

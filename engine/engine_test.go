@@ -1,0 +1,114 @@
+package engine_test
+
+import (
+	"encoding/json"
+	"os/exec"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/celauthz/celauthz/engine"
+	"github.com/celauthz/celauthz/metadata"
+	"github.com/celauthz/celauthz/rules"
+)
+
+type attributes = map[string][]string
+
+func parse(t testing.TB, policy string) *rules.Policy {
+	t.Helper()
+	p, err := rules.Parse("policy.yaml", []byte(policy))
+	require.NoError(t, err)
+	return p
+}
+
+func compile(t testing.TB, policy string, options ...engine.Option) *engine.Engine {
+	t.Helper()
+	eng, err := engine.New(parse(t, policy), options...)
+	require.NoError(t, err)
+	return eng
+}
+
+func request(t testing.TB, text string) (r engine.Request) {
+	t.Helper()
+	require.NoError(t, json.Unmarshal([]byte(text), &r))
+	return r
+}
+
+// decide also checks what holds of every decision: that Explain and the
+// compiled form of the policy agree with it, and that the request is unchanged.
+func decide(t testing.TB, policy string, r engine.Request, options ...engine.Option) engine.Decision {
+	t.Helper()
+	before, err := json.Marshal(r)
+	require.NoError(t, err)
+	eng := compile(t, policy, options...)
+	d := eng.Decide(t.Context(), r)
+
+	explained, _ := eng.Explain(t.Context(), r)
+	assert.Equal(t, d, explained, "Explain")
+	lowered := compile(t, string(parse(t, policy).Lower().YAML()), options...).Decide(t.Context(), r)
+	assert.Equal(t, unworded(d), unworded(lowered), "the policy as CEL")
+	after, err := json.Marshal(r)
+	require.NoError(t, err)
+	assert.Equal(t, string(before), string(after), "the request")
+	return d
+}
+
+func unworded(d engine.Decision) engine.Decision {
+	removed := d.Removed
+	d.Reason, d.Removed = "", nil
+	for _, r := range removed {
+		r.Reason = ""
+		d.Removed = append(d.Removed, r)
+	}
+	return d
+}
+
+func TestZeroValuesDeny(t *testing.T) {
+	assert.False(t, engine.Decision{}.Allowed)
+	d := new(engine.Engine).Decide(t.Context(), engine.Request{})
+	assert.False(t, d.Allowed)
+	assert.ErrorContains(t, d.Err, "engine.New")
+}
+
+func TestNewRefuses(t *testing.T) {
+	for _, policy := range []*rules.Policy{nil, new(rules.Policy)} {
+		_, err := engine.New(policy)
+		assert.EqualError(t, err, "no policy given")
+	}
+	_, err := engine.New(parse(t, "steps: []"), engine.WithBudget(0))
+	assert.ErrorContains(t, err, "must be positive")
+}
+
+func TestConcurrentUse(t *testing.T) {
+	eng := compile(t, `
+steps:
+  - filterScopes: {}
+  - set: {uid: 'attributes.eduPersonPrincipalName.map(v, pregReplace("/(?<=.)@.*/", "", v))'}
+  - require: attributes.uid.exists(i, u, pregMatch("/^" + u + "$/", "ann"))`)
+	idp := &metadata.Entity{Scopes: []metadata.Scope{{Value: "example.edu"}}}
+	var wg sync.WaitGroup
+	for user, allowed := range map[string]bool{"ann@example.edu": true, "a.n@example.edu": true, "bo@example.edu": false, "ann@evil.test": false} {
+		wg.Go(func() {
+			r := engine.Request{IdP: idp, Attributes: attributes{"eduPersonPrincipalName": {user}}}
+			for range 200 {
+				explained, _ := eng.Explain(t.Context(), r)
+				assert.Equal(t, allowed, explained.Allowed, user)
+				assert.Equal(t, explained, eng.Decide(t.Context(), r), user)
+			}
+		})
+	}
+	wg.Wait()
+}
+
+func TestLinksNoHeavyLibrary(t *testing.T) {
+	out, err := exec.Command("go", "list", "-deps", ".").Output()
+	require.NoError(t, err)
+	linked := strings.Fields(string(out))
+	assert.Contains(t, linked, "github.com/google/cel-go/cel")
+	for _, dependency := range linked {
+		assert.NotRegexp(t, `crewjam|xmldsig|xmlsig|etree|cobra|pflag|prometheus|progressbar|testify|^net/http$`, dependency)
+	}
+}

@@ -1,0 +1,89 @@
+package engine_test
+
+import (
+	"encoding/json"
+	"errors"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/celauthz/celauthz/engine"
+)
+
+const fullRequest = `{"attributes": {"uid": ["ann", ""]}, "sp": "wiki",
+	"idp": {"entityID": "idp", "scopes": ["example.edu", {"regexp": "a+"}], "sso": "https://idp.example.edu/"},
+	"nameID": {"value": "x", "format": "f"}, "authn": {"contextClassRef": "c", "instant": "2026-01-01T00:00:00Z"},
+	"http": {"method": "GET", "host": "h", "path": "/", "clientIP": "::1"},
+	"time": "2026-01-01T01:00:00+01:00", "context": {"n": 1.5, "big": 9007199254740993, "list": [true, null, {}]}}`
+
+func TestRequestJSON(t *testing.T) {
+	text, err := json.Marshal(request(t, fullRequest))
+	require.NoError(t, err)
+	assert.JSONEq(t, fullRequest, string(text))
+	assert.Contains(t, string(text), "9007199254740993")
+	assert.Equal(t, attributes{"one": {"x"}}, request(t, `{"attributes": {"one": "x", "none": []}, "sp": null}`).Attributes)
+}
+
+func TestMalformedRequests(t *testing.T) {
+	for text, cause := range map[string]string{
+		`[]`:                                   "1:1: a request must be a map",
+		`{"Attributes": {}}`:                   `1:2: unknown key "Attributes" in a request; did you mean "attributes"?`,
+		`{"attributes": {"a": "1", "a": "2"}}`: `1:27: duplicate key "a"`,
+		`{"attributes": {"a": [1]}}`:           "a value of a must be text, not a number",
+		`{"attributes": {"a": null}}`:          "a value of a must be text, not nothing",
+		`{"attributes": {"a": "\ud800"}}`:      "half a surrogate pair",
+		"{\"attributes\": {\"a\": \"\xe9\"}}":  "not UTF-8",
+		`{"idp": ""}`:                          "idp must be an entity ID",
+		`{"idp": {"scope": []}}`:               `"scopes"`,
+		`{"http": {"ip": ""}}`:                 `unknown key "ip" in http`,
+		`{"time": "2026-01-01"}`:               "time must be a date, a time and a zone",
+		`{"context": {"n": 1e999}}`:            "within range",
+		`{"context": {"a": ` + strings.Repeat("[", 100) + strings.Repeat("]", 100) + `}}`: "the limit is 100 levels",
+		`{"sp": "` + strings.Repeat("x", 4<<20) + `"}`:                                    "the limit for a request is 4 MiB",
+	} {
+		assert.ErrorContains(t, json.Unmarshal([]byte(text), new(engine.Request)), cause)
+	}
+}
+
+func FuzzRequestJSON(f *testing.F) {
+	f.Add([]byte(fullRequest))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		var r engine.Request
+		if r.UnmarshalJSON(data) != nil {
+			return
+		}
+		first, err := json.Marshal(r)
+		require.NoError(t, err)
+		second, err := json.Marshal(request(t, string(first)))
+		require.NoError(t, err)
+		assert.JSONEq(t, string(first), string(second))
+	})
+}
+
+func TestDecisionJSON(t *testing.T) {
+	for text, d := range map[string]engine.Decision{
+		`{"allowed": false}`: {},
+		`{"allowed": true, "attributes": {"a": ["1"]}, "removed": [{"step": "s", "attribute": "a", "value": "", "reason": "r"}]}`: {
+			Allowed: true, Attributes: attributes{"a": {"1"}}, Removed: []engine.Removal{{Step: "s", Attribute: "a", Reason: "r"}},
+		},
+		`{"allowed": false, "step": "s", "reason": "r", "reject_msg": {"en": "<b>"}, "user": "u", "error": "e"}`: {
+			Step: "s", Reason: "r", Page: engine.Page{RejectMsg: map[string]string{"en": "<b>"}, User: "u"}, Err: errors.New("e"),
+		},
+	} {
+		written, err := json.Marshal(d)
+		require.NoError(t, err)
+		assert.JSONEq(t, text, string(written))
+		var read engine.Decision
+		require.NoError(t, json.Unmarshal(written, &read))
+		assert.Equal(t, d, read)
+	}
+
+	written, err := json.Marshal([]engine.Decision{{Allowed: true}, {Attributes: attributes{"a": {"1"}}}})
+	require.NoError(t, err)
+	assert.JSONEq(t, `[{"allowed": true, "attributes": {}}, {"allowed": false}]`, string(written))
+	var contradictory engine.Decision
+	require.NoError(t, json.Unmarshal([]byte(`{"allowed": true, "error": "e"}`), &contradictory))
+	assert.False(t, contradictory.Allowed)
+}
