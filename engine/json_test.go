@@ -24,6 +24,7 @@ func TestRequestJSON(t *testing.T) {
 	assert.JSONEq(t, fullRequest, string(text))
 	assert.Contains(t, string(text), "9007199254740993")
 	assert.Equal(t, attributes{"one": {"x"}}, request(t, `{"attributes": {"one": "x", "none": []}, "sp": null}`).Attributes)
+	assert.EqualValues(t, 60, request(t, `{"time": "1970-01-01 01:01:00+0100"}`).Time.Unix())
 }
 
 func TestMalformedRequests(t *testing.T) {

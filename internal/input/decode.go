@@ -2,6 +2,7 @@ package input
 
 import (
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/celauthz/celauthz/internal/tree"
@@ -93,11 +94,14 @@ func (d decoder) authn(n *tree.Node) (authn Authn) {
 }
 
 func (d decoder) time(n *tree.Node, what string) time.Time {
-	t, err := time.Parse(time.RFC3339, n.Value)
-	if err != nil {
-		d.Errorf(n, "%s must be a date, a time and a zone, such as 2026-01-01T09:30:00Z", what)
+	// Databases write a space for the T, and PHP's DATE_ISO8601 no colon in the zone.
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700"} {
+		if t, err := time.Parse(layout, strings.Replace(n.Value, " ", "T", 1)); err == nil {
+			return t
+		}
 	}
-	return t
+	d.Errorf(n, "%s must be a date, a time and a zone, such as 2026-01-01T09:30:00Z", what)
+	return time.Time{}
 }
 
 func (d decoder) object(n *tree.Node) map[string]any {
