@@ -42,6 +42,14 @@ func (s *Source) Line(n int) string {
 	return strings.TrimRight(s.Text[starts[n-1]:end], "\r\n")
 }
 
+// LineStart returns the offset at which a line begins, and false if there is no such line.
+func (s *Source) LineStart(n int) (int, bool) {
+	if starts := s.lineStarts(); 1 <= n && n <= len(starts) {
+		return starts[n-1], true
+	}
+	return 0, false
+}
+
 // Pos returns the position of a byte offset.
 func (s *Source) Pos(offset int) Pos {
 	offset = max(0, min(offset, len(s.Text)))

@@ -55,6 +55,9 @@ func (c *cursor) textAt(pos diag.Pos) string {
 // character of the value is the nth visible character that the source spells.
 func (n *Node) Locate(source *diag.Source, offset int) diag.Pos {
 	c := newCursor(source)
+	if start, ok := source.LineStart(n.Pos.Line); ok {
+		c.offset, c.pos.Line = start, n.Pos.Line
+	}
 	text := skipProperties(c.textAt(n.Pos))
 	var quote byte
 	switch {
