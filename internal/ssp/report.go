@@ -20,6 +20,9 @@ const (
 	Stays      Kind = "stays"
 )
 
+// Kinds are the kinds, the most pressing first.
+var Kinds = []Kind{Todo, Assumed, Warning, Difference, Stays}
+
 // Note is one line of the report.
 type Note struct {
 	Kind Kind
@@ -33,16 +36,18 @@ type Report struct {
 	seen  map[Note]bool
 }
 
-// Add adds a note.
-func (r *Report) Add(kind Kind, pos diag.Pos, format string, args ...any) {
+// Add adds a note, and reports whether it is new.
+func (r *Report) Add(kind Kind, pos diag.Pos, format string, args ...any) bool {
 	note := Note{kind, pos, fmt.Sprintf(format, args...)}
 	if r.seen == nil {
 		r.seen = map[Note]bool{}
 	}
-	if !r.seen[note] {
-		r.seen[note] = true
-		r.Notes = append(r.Notes, note)
+	if r.seen[note] {
+		return false
 	}
+	r.seen[note] = true
+	r.Notes = append(r.Notes, note)
+	return true
 }
 
 // Gap is a place that may hold filters, and that could not be read.

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/celauthz/celauthz/compat"
+	"github.com/celauthz/celauthz/internal/diag"
+	"github.com/celauthz/celauthz/internal/load"
+	"github.com/celauthz/celauthz/internal/style"
+)
+
+var migrationHeadings = map[compat.NoteKind]string{
+	compat.Todo:       "Work left",
+	compat.Assumed:    "Assumed",
+	compat.Warning:    "Warnings",
+	compat.Difference: "Differences",
+	compat.Stays:      "Staying with SimpleSAMLphp",
+}
+
+// reportMigration prints the report, and returns the exit code.
+func reportMigration(w io.Writer, m *compat.Migration, output string, policy []byte) error {
+	s := style.For(w)
+	if output == "-" {
+		output = "stdout"
+	}
+	todos := 0
+	for i, note := range m.Notes {
+		if i == 0 || note.Kind != m.Notes[i-1].Kind {
+			fmt.Fprintf(w, "%s\n", s.Warn(migrationHeadings[note.Kind]+":"))
+		}
+		fmt.Fprintf(w, "  %s\n", note)
+		if note.Kind == compat.Todo {
+			todos++
+		}
+	}
+	summary := fmt.Sprintf("Migrated the %s side of SimpleSAMLphp %d to %s", m.Side, m.Version, diag.Printable(output))
+	if todos > 0 {
+		fmt.Fprintln(w, s.Bad(fmt.Sprintf("%s, with work left: it does not load until each todo step is resolved.", summary)))
+		return exitFound
+	}
+	if _, _, err := load.Bytes(output, policy); err != nil {
+		fmt.Fprintf(w, "%v\n%s\n", err, s.Bad(summary+", with work left: it does not load."))
+		return exitFound
+	}
+	fmt.Fprintln(w, s.Good(summary+"."))
+	return nil
+}
