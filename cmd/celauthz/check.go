@@ -1,0 +1,144 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/celauthz/celauthz/internal/diag"
+	"github.com/celauthz/celauthz/internal/lint"
+	"github.com/celauthz/celauthz/internal/load"
+	"github.com/celauthz/celauthz/internal/style"
+	"github.com/celauthz/celauthz/internal/suggest"
+	"github.com/celauthz/celauthz/internal/textfile"
+	"github.com/celauthz/celauthz/rules"
+)
+
+func init() { commands = append(commands, newCheckCommand) }
+
+type checkCommand struct {
+	format  *choice
+	strict  bool
+	ignored []string
+}
+
+func newCheckCommand() *cobra.Command {
+	var c checkCommand
+	cmd := &cobra.Command{
+		Use:   "check POLICY…",
+		Short: "Compile policies, and warn of likely mistakes",
+		Long: `Compile policies, and warn of what is unlikely to be meant: a pattern that admits too much, a scope
+that no step checks, a misspelt attribute.
+
+To silence a warning, put a comment at the end of its line, or above the line or its step:
+  # celauthz:ignore loose-pattern -- the reason
+celauthz:ignore-file does so for the whole file.
+
+Exits 2 if a policy cannot be read or does not compile. Warnings leave it at 0, or 1 with --strict.`,
+		Example: `  celauthz check policy.yaml
+  celauthz check --strict policies/*.yaml
+  celauthz check --format json policy.yaml | jq -r '.findings[].id'`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: c.run,
+	}
+	c.format = choiceFlag(cmd, "format", "text for people, or a line of JSON for each policy", "text", "json")
+	cmd.Flags().BoolVar(&c.strict, "strict", false, "exit 1 if there is a warning")
+	cmd.Flags().StringSliceVar(&c.ignored, "ignore", nil, "leave out the warnings with these `IDs`")
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("ignore", cobra.FixedCompletions(lint.IDs(), cobra.ShellCompDirectiveNoFileComp)))
+	return cmd
+}
+
+func (c *checkCommand) run(cmd *cobra.Command, paths []string) error {
+	for _, id := range c.ignored {
+		if !slices.Contains(lint.IDs(), id) {
+			return fmt.Errorf("--ignore: no finding has the ID %q; %s", id, suggest.Hint(id, lint.IDs()))
+		}
+	}
+	var code exitCode
+	for _, path := range paths {
+		policy, fault := compileForCheck(path)
+		findings := slices.DeleteFunc(lint.Policy(policy), func(f lint.Finding) bool { return slices.Contains(c.ignored, f.ID) })
+		if code = max(code, report(fault)); c.strict && len(findings) > 0 {
+			code = max(code, exitFound)
+		}
+		show := printFindings
+		if c.format.value == "json" {
+			show = printFindingsJSON
+		}
+		if err := show(cmd.OutOrStdout(), path, findings, fault); err != nil {
+			return err
+		}
+	}
+	return code
+}
+
+// compileForCheck returns a well-formed policy even if it does not compile, so
+// that one with todo steps has its warnings too.
+func compileForCheck(path string) (*rules.Policy, error) {
+	data, err := textfile.Policy.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	policy, _, err := load.Bytes(path, data)
+	if err != nil {
+		policy, _ = rules.Parse(path, data) // its faults are among those of err
+	}
+	return policy, err
+}
+
+func printFindings(out io.Writer, path string, findings []lint.Finding, fault error) error {
+	s := style.For(out)
+	if err := lint.Print(out, s, findings); err != nil || fault != nil {
+		return err
+	}
+	summary := s.Warn(fmt.Sprintf("%d warnings", len(findings)))
+	switch len(findings) {
+	case 0:
+		summary = s.Good("ok")
+	case 1:
+		summary = s.Warn("1 warning")
+	}
+	_, err := fmt.Fprintf(out, "%s: %s\n", diag.Printable(path), summary)
+	return err
+}
+
+type findingJSON struct {
+	ID       string   `json:"id"`
+	Severity string   `json:"severity"`
+	Line     int      `json:"line,omitempty"`
+	Column   int      `json:"column,omitempty"`
+	Step     string   `json:"step,omitempty"`
+	Message  string   `json:"message"`
+	Fix      string   `json:"fix,omitempty"`
+	Examples []string `json:"examples,omitempty"`
+}
+
+// printFindingsJSON lists a policy's faults too, so that a tool need not read stderr.
+func printFindingsJSON(out io.Writer, path string, findings []lint.Finding, fault error) error {
+	all := []findingJSON{}
+	for _, f := range faultsIn(fault) {
+		all = append(all, findingJSON{ID: "invalid-policy", Severity: "error", Line: f.Pos.Line, Column: f.Pos.Column, Message: f.Message})
+	}
+	for _, f := range findings {
+		all = append(all, findingJSON{f.ID, "warning", f.Pos.Line, f.Pos.Column, f.Step, f.Message, f.Fix, f.Examples})
+	}
+	encoder := json.NewEncoder(out)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(struct {
+		File     string        `json:"file"`
+		Findings []findingJSON `json:"findings"`
+	}{path, all})
+}
+
+func faultsIn(err error) (faults diag.List) {
+	if err == nil || errors.As(err, &faults) {
+		return faults
+	}
+	fault := diag.Fault{Message: err.Error()}
+	errors.As(err, &fault)
+	return diag.List{fault}
+}

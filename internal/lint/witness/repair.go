@@ -1,0 +1,157 @@
+package witness
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+)
+
+var (
+	choiceInBrackets = regexp.MustCompile(`\[([\w.-]*[A-Za-z]{2}\w*(?:\|[\w.-]{2,})+)\]`)
+	// token is an escape, a class, a run of dots with its quantifier, or one character.
+	token          = regexp.MustCompile(`(?s)\\.|\[\^?\]?(?:\[:\w+:\]|\\.|[^\]])*\]|\.+[*+?{]?|.`)
+	runIntoDomain  = regexp.MustCompile(`(?i)\.[*+]([a-z0-9-]+\\?\.[a-z]{2})`)
+	runOnFromHost  = regexp.MustCompile(`\.\*\$?$`)
+	leadingOptions = regexp.MustCompile(`^\(\?[a-zA-Z]+\)`)
+)
+
+// repair returns the pattern as it was likely meant, or nil. That must refuse
+// every leak, have none of its own, and still match what the paths stand for.
+func (p *pattern) repair(leaks []Leak) *pattern {
+	var fixed *pattern
+	switch leaks[0].Cause {
+	case Everything:
+		if body := demandSomething(p.body); body != "" {
+			fixed = p.with(p.anchor(body, true, true))
+		}
+	case Brackets:
+		if fixed = p.with(parenthesise(p.body)); fixed != nil {
+			if more := fixed.leaks(); len(more) > 0 && more[0].Cause != Brackets {
+				fixed = fixed.repair(more)
+			}
+		}
+	default:
+		if fixed = p.tighten(leaks); fixed != nil && !p.keptBy(fixed) {
+			return nil
+		}
+	}
+	if fixed == nil || len(fixed.leaks()) > 0 || slices.ContainsFunc(leaks, func(l Leak) bool { return fixed.matches(l.Value) }) {
+		return nil
+	}
+	return fixed
+}
+
+func (p *pattern) tighten(leaks []Leak) *pattern {
+	edited, options := *p, leadingOptions.FindString(p.body)
+	body, start, end := p.body[len(options):], false, false
+	for _, leak := range leaks {
+		switch leak.Cause {
+		case OpenStart:
+			start = true
+		case OpenEnd:
+			end = true
+		case Wildcard:
+			start = start || slices.ContainsFunc(p.paths, func(p path) bool { return len(p) > 0 && p.runsIntoDomain(0) })
+			body = p.boundWildcards(body)
+		case BareDot:
+			body = escapeDots(body)
+		case LineAnchor:
+			options, edited.modifiers = strings.TrimPrefix(options, "(?m)"), strings.ReplaceAll(p.modifiers, "m", "")
+		}
+	}
+	return edited.with(options + p.anchor(body, start, end))
+}
+
+func (p *pattern) keptBy(fixed *pattern) bool {
+	return !slices.ContainsFunc(p.paths, func(path path) bool {
+		return !all(path.meant(), func(value string) bool { return fixed.matches(value) || !p.matches(value) })
+	})
+}
+
+func parenthesise(body string) string { return choiceInBrackets.ReplaceAllString(body, "($1)") }
+
+// demandSomething turns \d* into \d+ and a|b| into a|b. It returns "" if it is neither.
+func demandSomething(body string) string {
+	body = strings.TrimSuffix(strings.TrimPrefix(body, "^"), "$")
+	if tokens := token.FindAllString(body, 3); len(tokens) == 2 && tokens[1] == "*" {
+		return tokens[0] + "+"
+	}
+	if trimmed := strings.Trim(strings.NewReplacer("||", "|", "(|", "(", "|)", ")").Replace(body), "|"); trimmed != body {
+		return trimmed
+	}
+	return ""
+}
+
+func (p *pattern) boundWildcards(body string) string {
+	labels, rest := `(.*[@.])?`, "$"
+	if strings.Contains(body, "@") || strings.Contains(body, ":") {
+		labels = `([a-z0-9.-]+\.)?`
+	}
+	if strings.Contains(body, ":") {
+		rest = p.endOfHost()
+	}
+	body = runIntoDomain.ReplaceAllString(body, labels+"$1")
+	return runOnFromHost.ReplaceAllLiteralString(body, rest)
+}
+
+func escapeDots(body string) string {
+	return token.ReplaceAllStringFunc(body, func(t string) string {
+		if t == "." {
+			return `\.`
+		}
+		return t
+	})
+}
+
+// anchor closes the start and the end of a body, as asked.
+func (p *pattern) anchor(body string, start, end bool) string {
+	choices := choicesOf(body)
+	for i := range choices {
+		if start {
+			choices[i] = strings.TrimPrefix(choices[i], "^")
+		}
+		if end && !strings.HasSuffix(choices[i], `\$`) {
+			choices[i] = strings.TrimSuffix(choices[i], "$")
+		}
+	}
+	if body = strings.Join(choices, "|"); len(choices) > 1 && (start || end) {
+		body = "(" + body + ")"
+	}
+	switch {
+	case start && all(p.paths, path.startsWithDomain):
+		body = "(^|[@.])" + body // a bare ^ would shut out ann@example.edu
+	case start:
+		body = "^" + body
+	}
+	switch {
+	case end && all(p.paths, func(p path) bool { return strings.Contains(p.text(), "://") && EndsInHost(p.text()) }):
+		body += p.endOfHost()
+	case end:
+		body += "$"
+	}
+	return body
+}
+
+// endOfHost is what may follow the host of a URL.
+func (p *pattern) endOfHost() string {
+	if p.closer == "/" {
+		return `(\/|$)`
+	}
+	return "(/|$)"
+}
+
+// choicesOf splits a body at each | outside parentheses.
+func choicesOf(body string) (choices []string) {
+	depth, from := 0, 0
+	for _, at := range token.FindAllStringIndex(body, -1) {
+		switch t := body[at[0]:at[1]]; {
+		case t == "(":
+			depth++
+		case t == ")":
+			depth--
+		case t == "|" && depth == 0:
+			choices, from = append(choices, body[from:at[0]]), at[1]
+		}
+	}
+	return append(choices, body[from:])
+}
