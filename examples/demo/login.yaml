@@ -1,0 +1,20 @@
+# Runs once, at login: who gets a session, and what it holds.
+version: 1
+steps:
+  - rename: {use: [oid2name]}
+
+  # Believe a scoped value only from the IdP that the scope belongs to.
+  - name: scopes
+    filterScopes: {hostFallback: never}
+
+  - name: members
+    authorize:
+      eduPersonScopedAffiliation: '/^(staff|student)@/'
+      show_user_attribute: eduPersonPrincipalName
+      allow_reauthentication: true
+      reject_msg:
+        en: 'The library is for current students and staff. Ask <a href="mailto:help@example.edu">the help desk</a>.'
+        nl: 'De bibliotheek is voor studenten en medewerkers. Vraag het de <a href="mailto:help@example.edu">helpdesk</a>.'
+
+  - name: only-what-we-need
+    limit: [eduPersonPrincipalName, eduPersonScopedAffiliation]

@@ -1,0 +1,78 @@
+package middleware_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/celauthz/celauthz/engine"
+	"github.com/celauthz/celauthz/middleware"
+)
+
+func TestLoginsAreLoggedWithoutValues(t *testing.T) {
+	s := newSite(t, bob, account("eve", eppnOID, "rector@example.org", "role", "staff"))
+	s.protect(staffOnly)
+	idp, sp := s.sp.ServiceProvider.IDPMetadata.EntityID, s.url+"/saml/metadata"
+
+	s.login("eve", "/")
+	assert.Equal(t, map[string]any{
+		"level": "INFO", "msg": "login allowed", "idp": idp, "sp": sp, "removed": []any{"scopes: eduPersonPrincipalName"},
+	}, s.log.last(t))
+
+	_, page := s.login("bob", "/")
+	record := s.log.last(t)
+	assert.Contains(t, page.Body, fmt.Sprintf(">%s<", record["reference"]))
+	assert.Equal(t, map[string]any{
+		"level": "WARN", "msg": "login denied", "idp": idp, "sp": sp, "reference": record["reference"],
+		"step": "staff", "reason": `a required condition is false: "staff" in attributes.role`,
+	}, record)
+}
+
+func TestValuesAreLoggedIfAsked(t *testing.T) {
+	var log logBook
+	user := engine.Request{Attributes: map[string][]string{"a": {"1", "2"}}, NameID: engine.NameID{Value: "ann"}}
+	serve(compile(t, `steps: [keep: 'value == "1"']`), user, get("/x?secret=1"), log.option(), middleware.WithLoggedValues())
+	assert.Equal(t, map[string]any{
+		"level": "DEBUG", "msg": "request allowed", "method": "GET", "path": "/x", "name_id": "ann", "client_ip": "192.0.2.1",
+		"attributes": map[string]any{"a": []any{"1"}}, "removed": []any{"step 1: a=2"},
+	}, log.last(t))
+}
+
+func TestAnErrorBringsNoValueIntoTheLog(t *testing.T) {
+	user := engine.Request{Attributes: map[string][]string{"mail": {"Zelda@example.edu"}}}
+	lookup := engine.WithFunction("lookup", func(name string) (bool, error) { return false, fmt.Errorf("no entry for %s", name) })
+	for expr, want := range map[string]string{
+		`{"ann": true}[attributes.mail[0].substring(0, 4)]`:   "no such key: …",
+		`ip(attributes.mail[0].substring(0, 4)).isLoopback()`: "…",
+		`lookup(localPart(attributes.mail[0]).upperAscii())`:  "lookup: no entry for …",
+	} {
+		var log logBook
+		policy := compile(t, "steps: [require: '"+expr+"']", lookup)
+		serve(policy, user, get("/"), log.option())
+		assert.Equal(t, "ERROR", log.last(t)["level"])
+		assert.Contains(t, log.last(t)["error"], want)
+		assert.NotRegexp(t, "(?i)zeld[^a-z0-9]|zelda", log.last(t)["error"])
+
+		serve(policy, user, get("/"), log.option(), middleware.WithLoggedValues())
+		assert.Regexp(t, "(?i)zeld", log.last(t)["error"])
+	}
+}
+
+func TestALoginRuleOnThePathFailsAndSaysWhy(t *testing.T) {
+	s := newSite(t, ann)
+	s.protect(`steps: [forbid: 'http.path == "/admin"']`)
+	s.login("ann", "/admin")
+	assert.Contains(t, s.log.last(t)["error"], "the request did not bring http.path")
+}
+
+func TestTheListOfRemovalsIsBounded(t *testing.T) {
+	var log logBook
+	_, groups := member(500, directoryGroup)
+	user := engine.Request{Attributes: map[string][]string{"groups": groups}}
+	policy := compile(t, `steps: [keep: 'false']`)
+	serve(policy, user, get("/"), log.option())
+	assert.Len(t, log.last(t)["removed"], 1)
+	serve(policy, user, get("/"), log.option(), middleware.WithLoggedValues())
+	assert.Len(t, log.last(t)["removed"], 21)
+}

@@ -1,0 +1,155 @@
+package middleware_test
+
+import (
+	"crypto/rand"
+	"crypto/sha256"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/crewjam/saml"
+	"github.com/crewjam/saml/samlsp"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/celauthz/celauthz/internal/sampleidp"
+	"github.com/celauthz/celauthz/internal/testbrowser"
+)
+
+func member(count int, group func(int) string) (sampleidp.Account, []string) {
+	var groups []string
+	for i := range count {
+		groups = append(groups, group(i))
+	}
+	user := account("max", "role", "staff")
+	user.Attributes = append(user.Attributes, sampleidp.Attribute("groups", groups...))
+	return user, groups
+}
+
+func directoryGroup(i int) string {
+	return fmt.Sprintf("cn=project-%.3x,ou=groups,dc=example,dc=edu", sha256.Sum256(fmt.Append(nil, i)))
+}
+
+func randomGroup(int) string { return rand.Text() }
+
+func (s *site) cookieBytes(browser *testbrowser.Browser) (size int) {
+	for _, cookie := range s.cookies(browser) {
+		size += len(cookie.String() + "; ")
+	}
+	return size
+}
+
+func TestAUserWithHundredsOfGroupsLogsIn(t *testing.T) {
+	user, groups := member(600, directoryGroup)
+	s := newSite(t, user, ann)
+	guard := s.protect(staffOnly)
+	s.mux.Handle("/last", guard.Require(s.compile(fmt.Sprintf(`steps: [require: '%q in attributes.groups']`, groups[599])))(http.HandlerFunc(showSession)))
+	browser, page := s.login("max", "/last")
+	assert.Equal(t, map[string][]string{"role": {"staff"}, "groups": groups}, sessionOn(t, page))
+	assert.Less(t, s.cookieBytes(browser), 8000, "proxies refuse a longer Cookie header")
+
+	copied := s.holding(s.cookies(browser)...)
+	require.True(t, s.hasSession(copied))
+	assertAsksWhoToLogIn(t, browser.Get(s.url+"/logout"))
+	assert.False(t, s.hasSession(copied))
+	assert.Less(t, s.cookieBytes(browser), 100, "only the IdP's cookie is left")
+}
+
+func TestTheNextLoginClearsALargeSession(t *testing.T) {
+	user, _ := member(600, directoryGroup)
+	s := newSite(t, user, ann)
+	s.protect(staffOnly)
+	s.sp.ServiceProvider.ForceAuthn = new(true)
+	browser, _ := s.login("max", "/")
+	browser.Jar.SetCookies(&s.sp.ServiceProvider.AcsURL, []*http.Cookie{{Name: "token", Path: "/", MaxAge: -1}})
+	assert.NotContains(t, sessionOn(t, browser.Get(s.url).Press("ann")), "groups")
+	assert.Less(t, s.cookieBytes(browser), 2000)
+}
+
+func TestTheCookiesOfALargeSessionCannotBeDroppedOrSwapped(t *testing.T) {
+	user, _ := member(120, randomGroup)
+	other, _ := member(120, randomGroup)
+	other.Name = "moritz"
+	s := newSite(t, user, other)
+	s.protect(staffOnly)
+	browser, _ := s.login("max", "/")
+	otherBrowser, _ := s.login("moritz", "/")
+	isPart := func(c *http.Cookie) bool { return strings.HasPrefix(c.Name, "token_") }
+	session := slices.DeleteFunc(s.cookies(browser), isPart)
+
+	assert.True(t, s.hasSession(s.holding(s.cookies(browser)...)))
+	assert.False(t, s.hasSession(s.holding(session...)))
+	assert.False(t, s.hasSession(s.holding(append(s.cookies(otherBrowser), session...)...)))
+}
+
+func TestASessionThatCannotFitTellsTheOperatorWhatToDo(t *testing.T) {
+	user, groups := member(600, randomGroup)
+	s := newSite(t, user)
+	s.protect(staffOnly)
+	browser, page := s.login("max", "/")
+	assert.Equal(t, http.StatusForbidden, page.Status)
+	assert.Contains(t, page.Body, "Something went wrong on our side")
+	assert.False(t, s.hasSession(browser))
+	record := s.log.last(t)
+	assert.Equal(t, "ERROR", record["level"])
+	assert.Contains(t, record["reason"], `"groups" (600 values, 15600 bytes); end the policy with a keep or limit step`)
+	assert.NotContains(t, s.log.String(), groups[0])
+
+	s = newSite(t, user)
+	s.protect(fmt.Sprintf(`steps: [keep: {groups: 'value == %q'}]`, groups[7]))
+	_, page = s.login("max", "/")
+	assert.Equal(t, groups[7:8], sessionOn(t, page)["groups"], "the advice works")
+}
+
+// serverSessions keeps sessions in memory, under a random cookie.
+type serverSessions struct {
+	stored sync.Map
+	make   func(*saml.Assertion) (samlsp.Session, error)
+}
+
+func (s *serverSessions) CreateSession(w http.ResponseWriter, _ *http.Request, a *saml.Assertion) error {
+	session, err := s.make(a)
+	id := rand.Text()
+	s.stored.Store(id, session)
+	http.SetCookie(w, &http.Cookie{Name: "id", Value: id, Path: "/"})
+	return err
+}
+
+func (s *serverSessions) DeleteSession(w http.ResponseWriter, _ *http.Request) error {
+	http.SetCookie(w, &http.Cookie{Name: "id", Path: "/", MaxAge: -1})
+	return nil
+}
+
+func (s *serverSessions) GetSession(r *http.Request) (samlsp.Session, error) {
+	if cookie, err := r.Cookie("id"); err == nil {
+		if session, ok := s.stored.Load(cookie.Value); ok {
+			return session, nil
+		}
+	}
+	return nil, samlsp.ErrNoSession
+}
+
+func TestSessionsOnTheServerHaveNoSizeLimit(t *testing.T) {
+	user, groups := member(600, randomGroup)
+	s := newSite(t, user)
+	s.sp.Session = &serverSessions{make: samlsp.JWTSessionCodec{}.New}
+	s.protect(staffOnly)
+	browser, page := s.login("max", "/")
+	assert.Equal(t, map[string][]string{"role": {"staff"}, "groups": groups}, sessionOn(t, page))
+	assertAsksWhoToLogIn(t, browser.Get(s.url+"/logout"))
+	assert.ErrorIs(t, s.sp.Session.(samlsp.SessionTerminator).TerminateSessions(t.Context(), nil), samlsp.ErrSessionTerminationUnsupported)
+}
+
+func TestAProviderThatDropsAttributesIsNamedInsteadOfLooping(t *testing.T) {
+	for _, session := range []samlsp.Session{"ann", samlsp.JWTSessionClaims{}} {
+		s := newSite(t, ann)
+		s.sp.Session = &serverSessions{make: func(*saml.Assertion) (samlsp.Session, error) { return session, nil }}
+		s.protect(anyone)
+		_, page := s.login("ann", "/")
+		assert.Equal(t, http.StatusForbidden, page.Status)
+		assert.Regexp(t, `must implement samlsp.SessionWithAttributes.*serverSessions`, s.log.last(t)["reason"])
+	}
+}
