@@ -2,29 +2,29 @@ package authz
 
 released := object.union(object.filter(renamed, unscoped_names), scoped) if allow
 
-allow if regex.match(`^(student|staff|faculty)@example\.edu$`, scoped.eduPersonScopedAffiliation[_])
+allow if regex.match(`^(student|staff|faculty)@example\.edu$|^member@(example\.com|partner\.example\.org)$`, scoped.eduPersonScopedAffiliation[_])
 
-allow if regex.match(`^member@(example\.com|partner\.example\.org)$`, scoped.eduPersonScopedAffiliation[_])
-
-renamed := {object.get(data.oid2name, name, name): values | some name, values in input.attributes}
+renamed := {object.get(names, name, name): values |
+	names := data.oid2name
+	some name, values in input.attributes
+}
 
 unscoped_names := {"eduPersonEntitlement", "mail", "displayName", "givenName", "sn"}
 
 scoped := {name: kept |
+	scopes := data.idps[input.idp].scopes
 	some name in ["eduPersonPrincipalName", "eduPersonScopedAffiliation"]
-	kept := [value | some value in renamed[name]; in_scope(value)]
+	kept := [value | some value in renamed[name]; in_scope(value, scopes)]
 	kept != []
 }
 
-# in_scope tries the commonest case first: a declared scope.
-in_scope(value) if {
-	scope_of(value) in idp.scopes
+# The commonest case, a declared scope, comes first.
+in_scope(value, scopes) if {
+	[_, scope] := split(value, "@")
+	scope in scopes
 } else if {
 	not contains(value, "@")
 } else if {
-	endswith(concat("", [".", idp.ssoHost]), concat("", [".", scope_of(value)]))
+	scope := substring(value, indexof(value, "@") + 1, -1)
+	endswith(concat("", [".", data.idps[input.idp].ssoHost]), concat("", [".", scope]))
 }
-
-scope_of(value) := substring(value, indexof(value, "@") + 1, -1)
-
-idp := data.idps[input.idp]

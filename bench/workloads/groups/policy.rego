@@ -2,12 +2,8 @@ package authz
 
 default allow := false
 
-allow if {
-	some group in input.attributes.memberOf
-	group in admitted
-}
-
-admitted := {
+# The set stands in the rule, since OPA would look a named one up again for each group.
+allow if input.attributes.memberOf[_] in {
 	"CN=Admissions Researchers,OU=Departments,DC=example,DC=edu",
 	"CN=App-Geography-Users,OU=Applications,DC=example,DC=edu",
 	"CN=App-Library-Users,OU=Applications,DC=example,DC=edu",
