@@ -150,6 +150,9 @@ func (in *Installation) evaluate(name, text string, installed bool) (*php.File, 
 	reader := in.reader
 	reader.Arrays = []string{"metadata"}
 	file, err := reader.Read(name, text)
+	if err == nil && file.Var("attributemap").Kind == php.Array {
+		file, err = in.evaluateMap(name, text)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -59,9 +59,7 @@ func (in *Installation) readMap(path string) (php.Value, error) {
 	} else if err != nil {
 		return php.Value{}, err
 	}
-	reader := in.reader
-	reader.SelfContained = true // stock maps guard their constants with defined()
-	file, err := reader.Read(path, text)
+	file, err := in.evaluateMap(path, text)
 	if err != nil {
 		return php.Value{}, err
 	}
@@ -69,4 +67,10 @@ func (in *Installation) readMap(path string) (php.Value, error) {
 		return m, nil
 	}
 	return php.Value{}, fmt.Errorf("%s does not set $attributemap", path)
+}
+
+func (in *Installation) evaluateMap(name, text string) (*php.File, error) {
+	reader := in.reader
+	reader.SelfContained = true // stock maps guard their constants with defined()
+	return reader.Read(name, text)
 }
