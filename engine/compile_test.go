@@ -25,6 +25,7 @@ func TestFaultsPointIntoTheFile(t *testing.T) {
 		`{"steps": [{"require": "\"\/\ud83d\ude00\" == ▸x"}]}`:           `unknown name "x"`,
 		"steps:\n- require: ▸attributes.a":                               "an attribute is a list",
 		"steps:\n- require: attributes.a ▸== 'x'":                        "an attribute is a list",
+		"steps:\n- require: has(attributes▸['a-b'])":                     `write "urn:oid:2.5.4.3" in attributes`,
 		"steps:\n- set: {a: ▸1}":                                         "must give a string or a list of strings",
 		"steps:\n- require: ▸value == ''":                                "only a keep step has",
 		"define: {n: name == ''}\nsteps:\n- {when: ▸n, limit: n}":        "only keep and limit steps have",

@@ -113,6 +113,8 @@ func (c *Compiler) reword(message string) string {
 		return message
 	}
 	switch {
+	case strings.Contains(message, "argument to has()"):
+		return `has() takes a field, as in has(attributes.uid); for any other name, write "urn:oid:2.5.4.3" in attributes`
 	case strings.Contains(message, "recursion"):
 		return fmt.Sprintf("nested too deep: the limit is %d levels", textfile.MaxDepth)
 	case strings.Contains(message, "token recognition error") && strings.Contains(message, `\`):

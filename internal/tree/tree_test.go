@@ -43,6 +43,10 @@ func TestFaults(t *testing.T) {
 		{"f", "a:\n  b: 1\n\tc: 2", "f:3:1: invalid YAML"},
 		{"f", "a:\n  b: 1\n  c: \"\\d\"", "f:3:6: invalid YAML: found unknown escape character; use single quotes"},
 		{"f", "a:\n  - b\n  - c\n d: 1", "f:4:5: invalid YAML: did not find expected key; check the indentation"},
+		{"f", "a:\n  b: 1\n  \u00a0c: 2", "f:3:3: the character U+00A0 looks like a space"},
+		{"f", "a: [guest\u200b]", "f:1:5: the character U+200B"},
+		{"f", "a:\n  - b:\u00a01\n    c: 2", "f:2:7: the character U+00A0"},
+		{"f", "```yaml\na: 1\n```", "f:1:1: invalid YAML: found character that cannot start any token; remove the ``` lines"},
 		{"f.json", deep(101, ""), "f.json:1:102: nested too deep"},
 		{"f.json", "{\"é\": 1,\n \"b\": 2,}", `f.json:2:9: invalid JSON: expected a key in double quotes, found '}'`},
 		{"f.json", `{"a": "\d"}`, `f.json:1:8: invalid JSON: a bad escape`},
@@ -53,7 +57,7 @@ func TestFaults(t *testing.T) {
 		_, r := ParseFile(c.name, []byte(c.text))
 		assert.ErrorContains(t, r.Faults.Err(), c.fault)
 	}
-	_, r := ParseFile("f", []byte("a: "+deep(99, "")))
+	_, r := ParseFile("f", []byte("b: [5\u00a0km, '\u00a0']\na: "+deep(99, "")))
 	assert.Empty(t, r.Faults)
 }
 

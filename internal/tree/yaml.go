@@ -93,6 +93,9 @@ func (c *converter) convert(y *yaml.Node, depth int) measured {
 	tagged := c.hasTag(y, m.node.Pos)
 	if y.Kind == yaml.ScalarNode {
 		scalar(m.node, y)
+		if at, message := falseSpace(y.Value); at >= 0 && m.node.Plain {
+			return c.refuse(y, "%s", message)
+		}
 	} else if c.collection(&m, y, depth); depth > textfile.MaxDepth {
 		return c.refuse(y, tooDeep, textfile.MaxDepth)
 	}

@@ -24,13 +24,18 @@ func syntaxFault(source *diag.Source, err error) diag.Fault {
 		line, cause = max(reported, 1), parts[2]
 	}
 	line = firstFailingLine(source.Text, line, err)
+	for _, near := range []int{line - 1, line} { // a key that lost its colon fails on the next line
+		if at, message := falseSpace(source.Line(near)); at >= 0 {
+			return source.Errorf(diag.Pos{File: source.Name, Line: near, Column: utf8.RuneCountInString(source.Line(near)[:at]) + 1}, "%s", message)
+		}
+	}
 	text := source.Line(line)
 	lead := beforeValue.FindString(text)
 	pos := diag.Pos{File: source.Name, Line: line, Column: utf8.RuneCountInString(lead) + 1}
 	if strings.HasPrefix(cause, "exceeded max depth") { // yaml.v3's own limit, far past ours
 		return source.Errorf(pos, tooDeep, textfile.MaxDepth)
 	}
-	return source.Errorf(pos, "invalid YAML: %s%s", cause, advice(cause, text[len(lead):]))
+	return source.Errorf(pos, "invalid YAML: %s%s", cause, advice(cause, text, text[len(lead):]))
 }
 
 // firstFailingLine finds the shortest start of the text that fails alike.
@@ -53,8 +58,10 @@ func firstFailingLine(text string, reported int, err error) int {
 	return max(1, min(found, len(ends)))
 }
 
-func advice(cause, value string) string {
+func advice(cause, line, value string) string {
 	switch {
+	case strings.HasPrefix(line, "```"):
+		return "; remove the ``` lines, which belong to Markdown"
 	case strings.HasPrefix(value, "!"):
 		return "; " + tagSlip
 	case strings.HasPrefix(value, "\t"), strings.Contains(cause, "tab character"):
