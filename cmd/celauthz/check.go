@@ -18,8 +18,6 @@ import (
 	"github.com/celauthz/celauthz/rules"
 )
 
-func init() { commands = append(commands, newCheckCommand) }
-
 type checkCommand struct {
 	format  *choice
 	strict  bool

@@ -6,8 +6,6 @@ import (
 	"github.com/celauthz/celauthz/internal/load"
 )
 
-func init() { commands = append(commands, newCompileCommand) }
-
 func newCompileCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "compile POLICY",

@@ -16,8 +16,6 @@ import (
 	"github.com/celauthz/celauthz/internal/style"
 )
 
-func init() { commands = append(commands, newDiffCommand) }
-
 type diffCommand struct {
 	format   *choice
 	examples uint16

@@ -21,6 +21,8 @@ import (
 var (
 	fence = regexp.MustCompile("(?ms)^```(\\w*)(?: title=\"([^\"]+)\")?\n(.*?)^```$")
 	link  = regexp.MustCompile(`\]\(([^)#:\s]*)(?:#([^)]*))?\)`)
+
+	usesExamples = regexp.MustCompile(`(?m)^\$ .* examples/`)
 )
 
 func pages(t *testing.T) []string {
@@ -30,7 +32,7 @@ func pages(t *testing.T) []string {
 	return append(paths, "../../README.md")
 }
 
-// TestDocs follows each page from the top, in a folder that holds a copy of examples/:
+// TestDocs follows each page from the top, in a folder of its own, with a copy of examples/ if it uses them:
 //
 //   - a block with title="NAME" is written to that file;
 //   - in a console block, each "$ " line is run and must print the lines below it ("…" is any lines);
@@ -45,7 +47,9 @@ func TestDocs(t *testing.T) {
 			page, err := os.ReadFile(path)
 			require.NoError(t, err)
 			dir := t.TempDir()
-			require.NoError(t, os.CopyFS(filepath.Join(dir, "examples"), os.DirFS("../../examples")))
+			if usesExamples.Match(page) {
+				require.NoError(t, os.CopyFS(filepath.Join(dir, "examples"), os.DirFS("../../examples")))
+			}
 			shell := session{dir: dir}
 			for _, block := range fence.FindAllStringSubmatch(string(page), -1) {
 				switch language, title, body := block[1], block[2], block[3]; {

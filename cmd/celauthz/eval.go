@@ -17,8 +17,6 @@ import (
 	"github.com/celauthz/celauthz/internal/style"
 )
 
-func init() { commands = append(commands, newEvalCommand) }
-
 type evalCommand struct {
 	policy   *string
 	format   *choice

@@ -47,6 +47,20 @@ func policyFlag(cmd *cobra.Command) *string {
 	return path
 }
 
+// showUsageOnWrongArgs says which arguments a command takes, where cobra only counts them.
+func showUsageOnWrongArgs(cmd *cobra.Command) {
+	count := cmd.Args
+	if count == nil {
+		return
+	}
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		if count(cmd, args) != nil {
+			return fmt.Errorf("wrong number of arguments; write celauthz %s", cmd.Use)
+		}
+		return nil
+	}
+}
+
 // openBatch opens a file of requests, or stdin for "-". It shows progress,
 // unless results are scrolling by on the terminal anyway.
 func openBatch(cmd *cobra.Command, path string, streamsResults bool) (name string, r io.Reader, done func(), err error) {

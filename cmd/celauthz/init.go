@@ -9,8 +9,6 @@ import (
 	"github.com/celauthz/celauthz/internal/starter"
 )
 
-func init() { commands = append(commands, newInitCommand) }
-
 func newInitCommand() *cobra.Command {
 	var schemaOnly bool
 	cmd := &cobra.Command{

@@ -25,9 +25,6 @@ const (
 
 func (c exitCode) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
 
-// commands is what each command's file adds itself to, in an init function.
-var commands []func() *cobra.Command
-
 func main() {
 	root := &cobra.Command{
 		Use:   "celauthz",
@@ -45,8 +42,10 @@ Exit codes:
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath())
 	})
-	for _, command := range commands {
-		root.AddCommand(command())
+	root.AddCommand(newCheckCommand(), newCompileCommand(), newDiffCommand(), newEvalCommand(), newInitCommand(),
+		newMigrateCommand(), newServeCommand(), newTestCommand(), newVersionCommand())
+	for _, cmd := range root.Commands() {
+		showUsageOnWrongArgs(cmd)
 	}
 	os.Exit(int(report(root.Execute())))
 }

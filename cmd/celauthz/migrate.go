@@ -12,11 +12,9 @@ import (
 	"github.com/celauthz/celauthz/internal/textfile"
 )
 
-func init() { commands = append(commands, newMigrateCommand) }
-
 func newMigrateCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "migrate PATH...",
+		Use:   "migrate PATH…",
 		Short: "Turn a SimpleSAMLphp installation into a policy that decides the same",
 		Long: `Turn a SimpleSAMLphp installation into a policy that decides the same, and report what is left to do.
 

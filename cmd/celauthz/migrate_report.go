@@ -6,8 +6,10 @@ import (
 
 	"github.com/celauthz/celauthz/compat"
 	"github.com/celauthz/celauthz/internal/diag"
+	"github.com/celauthz/celauthz/internal/lint"
 	"github.com/celauthz/celauthz/internal/load"
 	"github.com/celauthz/celauthz/internal/style"
+	"github.com/celauthz/celauthz/rules"
 )
 
 var migrationHeadings = map[compat.NoteKind]string{
@@ -32,6 +34,13 @@ func reportMigration(w io.Writer, m *compat.Migration, output string, policy []b
 		fmt.Fprintf(w, "  %s\n", note)
 		if note.Kind == compat.Todo {
 			todos++
+		}
+	}
+	parsed, _ := rules.Parse(output, policy) // for the positions; a fault is reported below
+	if findings := lint.Policy(parsed); len(findings) > 0 {
+		fmt.Fprintf(w, "%s\n", s.Warn("Likely mistakes, which the policy shares with the filters:"))
+		if err := lint.Print(w, s, findings); err != nil {
+			return err
 		}
 	}
 	summary := fmt.Sprintf("Migrated the %s side of SimpleSAMLphp %d to %s", m.Side, m.Version, diag.Printable(output))

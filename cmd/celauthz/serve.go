@@ -16,8 +16,6 @@ import (
 	"github.com/celauthz/celauthz/reload"
 )
 
-func init() { commands = append(commands, newServeCommand) }
-
 func newServeCommand() *cobra.Command {
 	var flags serveFlags
 	cmd := &cobra.Command{

@@ -12,8 +12,6 @@ import (
 	"github.com/celauthz/celauthz/metadata"
 )
 
-func init() { commands = append(commands, newTestCommand) }
-
 type testCommand struct {
 	strict, verbose bool
 	junit           string

@@ -10,8 +10,6 @@ import (
 	"github.com/celauthz/celauthz/internal/model"
 )
 
-func init() { commands = append(commands, newVersionCommand) }
-
 func newVersionCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "version",

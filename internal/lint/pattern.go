@@ -32,9 +32,11 @@ func (e effect) times(sign survey.Sign) effect {
 	return matches
 }
 
+func (e effect) shutsOut() bool { return e == denies || e == drops }
+
 // caveat follows advice to narrow a rule that keeps users or values out.
 func (e effect) caveat() string {
-	if e == denies || e == drops {
+	if e.shutsOut() {
 		return ", unless it is meant to shut these out too"
 	}
 	return ""
@@ -50,13 +52,14 @@ type (
 	testKey struct {
 		function string
 		first    *survey.Constant
+		effect   effect
 	}
 )
 
 // constants checks what an expression, with its definitions, compares values with.
 func (l *linter) constants(s *survey.Survey, e effect) {
 	for _, test := range s.Tests {
-		key := testKey{test.Function, &test.Constants[0]}
+		key := testKey{test.Function, &test.Constants[0], e.times(test.Sign)}
 		if l.tested[key] {
 			continue
 		}
@@ -66,9 +69,9 @@ func (l *linter) constants(s *survey.Survey, e effect) {
 			case "==":
 				l.comparedValue(c)
 			case "pregMatch", "matches":
-				l.pattern(test.Function, c, e.times(test.Sign))
+				l.pattern(test.Function, c, key.effect)
 			default:
-				l.affix(test.Function, c, e.times(test.Sign))
+				l.affix(test.Function, c, key.effect)
 			}
 		}
 	}
@@ -115,7 +118,7 @@ func (l *linter) pattern(function string, c survey.Constant, e effect) {
 		return
 	}
 	report := l.examine(function, c.Value)
-	if len(report.Leaks) == 0 {
+	if len(report.Leaks) == 0 || report.Prefix && e.shutsOut() { // /^guest/ is meant for guest1 and guest2
 		return
 	}
 	shown, repaired := brief(c.Value), report.Repaired

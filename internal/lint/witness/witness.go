@@ -36,6 +36,8 @@ type Report struct {
 	Repaired string
 	// ShapeOnly is set for a pattern that spells out no word, such as /\S+/.
 	ShapeOnly bool
+	// Prefix is set for a pattern like /^guest/, whose one leak is the rest of its word.
+	Prefix bool
 }
 
 // Examine reports on a pattern. Of a malformed one, it learns nothing.
@@ -46,6 +48,8 @@ func Examine(dialect Dialect, source string) Report {
 	}
 	report := Report{Leaks: p.leaks(), ShapeOnly: !slices.ContainsFunc(p.paths, path.spellsWord) && len(p.paths) > 0}
 	if len(report.Leaks) > 0 {
+		report.Prefix = len(report.Leaks) == 1 && report.Leaks[0].Cause == OpenEnd &&
+			len(p.paths) == 1 && p.paths[0].has(begin) && !p.paths[0].endsInDomain()
 		if fixed := p.repair(report.Leaks); fixed != nil {
 			report.Repaired = fixed.opener + fixed.body + fixed.closer + fixed.modifiers
 		}
