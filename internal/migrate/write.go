@@ -96,7 +96,7 @@ func guard(entity string, who ssp.Who) cond.Cond {
 }
 
 var (
-	wordStart = regexp.MustCompile(`([a-z0-9])([A-Z])`)
+	wordStart = regexp.MustCompile(`([a-z0-9]|ID)([A-Z])`)
 	notInName = regexp.MustCompile(`[^a-z0-9.]+`)
 )
 

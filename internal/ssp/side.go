@@ -18,6 +18,18 @@ type side struct {
 	inUse         bool
 }
 
+// withoutFeeds leaves out metarefresh's templates, which go to IdPs and SPs
+// alike, and so say nothing of a side that is not in use.
+func (s side) withoutFeeds() side {
+	isTemplate := func(e Entity) bool { return e.Who.Except }
+	if s.name == SP {
+		s.idps = slices.DeleteFunc(slices.Clone(s.idps), isTemplate)
+	} else {
+		s.sps = slices.DeleteFunc(slices.Clone(s.sps), isTemplate)
+	}
+	return s
+}
+
 func (s side) chains() []php.Value {
 	chains := []php.Value{s.global}
 	for _, e := range slices.Concat(s.idps, s.sps) {
@@ -77,6 +89,9 @@ func (in *Installation) chooseSide(sides [2]side) {
 	told := in.options.Side != "" || in.options.AuthSource != ""
 	if in.options.Side == IdP || !told && other.outranks(chosen) {
 		chosen, other = other, chosen
+	}
+	if chosen.inUse && !other.inUse {
+		other = other.withoutFeeds()
 	}
 	_, own := chosen.count()
 	otherAll, otherOwn := other.count()

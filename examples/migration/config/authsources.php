@@ -1,0 +1,6 @@
+<?php
+
+$config = [
+    'admin' => ['core:AdminPassword'],
+    'default-sp' => ['saml:SP', 'entityID' => 'https://wiki.example.edu/sp'],
+];
