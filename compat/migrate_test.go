@@ -90,7 +90,7 @@ func TestHowTheFileIsSavedDoesNotMatter(t *testing.T) {
 		utf16 += string([]byte{byte(r), byte(r >> 8)})
 	}
 	require.Contains(t, of(clean), "/^ann$/")
-	for _, saved := range []string{"\ufeff" + clean, strings.ReplaceAll(clean, "\n", "\r\n"), strings.ReplaceAll(clean, "é", "\xe9"), utf16, clean + "\n?>\n"} {
+	for _, saved := range []string{"\ufeff" + clean, strings.ReplaceAll(clean, "\n", "\r\n"), strings.ReplaceAll(clean, "\n", "\r"), strings.ReplaceAll(clean, "é", "\xe9"), utf16, clean + "\n?>\n"} {
 		assert.Equal(t, of(clean), of(saved), "%q", saved)
 	}
 	assert.Contains(t, of(strings.ReplaceAll(clean, "ann", "zo\xeb")), "-- todo: <stdin>:4: authorize:Authorize: this is not UTF-8")

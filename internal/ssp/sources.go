@@ -127,4 +127,3 @@ func (in *Installation) readFlatSource(source php.Value, perSet bool) error {
 	}
 	return nil
 }
-

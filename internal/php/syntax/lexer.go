@@ -68,7 +68,8 @@ func (p *Parser) symbol() string {
 }
 
 func (p *Parser) advance(n int) {
-	p.line += strings.Count(p.src[p.at:p.at+n], "\n")
+	passed := p.src[p.at : p.at+n]
+	p.line += strings.Count(passed, "\n") + strings.Count(passed, "\r") - strings.Count(p.src[p.at:min(p.at+n+1, len(p.src))], "\r\n")
 	p.at += n
 }
 
@@ -84,9 +85,9 @@ func (p *Parser) span(in func(byte) bool) string {
 func (p *Parser) skipSpace() {
 	for p.at < len(p.src) {
 		switch rest := p.src[p.at:]; {
-		case rest[0] == ' ', rest[0] == '\t', rest[0] == '\r':
+		case rest[0] == ' ', rest[0] == '\t', strings.HasPrefix(rest, "\r\n"):
 			p.at++
-		case rest[0] == '\n':
+		case rest[0] == '\n', rest[0] == '\r':
 			p.at++
 			p.line++
 		case rest[0] == '#', strings.HasPrefix(rest, "//"), p.fragments && strings.HasPrefix(rest, "```"):

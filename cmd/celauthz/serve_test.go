@@ -1,0 +1,103 @@
+//go:build unix
+
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/celauthz/celauthz/internal/servertest"
+)
+
+// replica is celauthz serve, as a process of its own on loopback.
+type replica struct {
+	*exec.Cmd
+	address string
+}
+
+func startReplica(t *testing.T, policy string, flags ...string) replica {
+	cmd := exec.CommandContext(t.Context(), "celauthz", append([]string{"serve", "--policy", policy, "--listen", "127.0.0.1:0"}, flags...)...)
+	stderr, err := cmd.StderrPipe()
+	require.NoError(t, err)
+	require.NoError(t, cmd.Start())
+	t.Cleanup(func() { _ = cmd.Wait() })
+	for lines := bufio.NewScanner(stderr); lines.Scan(); {
+		if _, address, ok := strings.Cut(lines.Text(), "msg=listening address=http://"); ok {
+			go func() { _, _ = io.Copy(io.Discard, stderr) }()
+			return replica{cmd, address}
+		}
+		t.Log(lines.Text())
+	}
+	t.Fatal("the server did not start")
+	return replica{}
+}
+
+// ask returns the body of an answer, or else the error.
+func (r replica) ask(method, path, body string) string {
+	request, _ := http.NewRequest(method, "http://"+r.address+path, strings.NewReader(body))
+	request.Close = true
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return err.Error()
+	}
+	defer response.Body.Close()
+	text, _ := io.ReadAll(response.Body)
+	return string(text)
+}
+
+func eventually(t *testing.T, condition func() bool) {
+	t.Helper()
+	require.Eventually(t, condition, time.Minute, 10*time.Millisecond)
+}
+
+func TestServeLogsForReplayAndReopensOnHangup(t *testing.T) {
+	policy, log := servertest.WriteFile(t, "steps: []"), filepath.Join(t.TempDir(), "log")
+	r := startReplica(t, policy, "--decision-log", log, "--decision-log-values")
+	assert.JSONEq(t, `{"allowed": true, "attributes": {"uid": ["ann"]}}`, r.ask("POST", "/v1/decide", `{"attributes": {"uid": "ann"}}`))
+
+	require.NoError(t, os.Rename(log, log+".1"))
+	require.NoError(t, os.WriteFile(policy, []byte("steps: [{name: closed, require: 'false'}]"), 0o600))
+	require.NoError(t, r.Process.Signal(syscall.SIGHUP))
+	eventually(t, func() bool { return strings.Contains(r.ask("POST", "/v1/decide", "{}"), "closed") })
+	eventually(t, func() bool { _, err := os.Stat(log); return err == nil })
+
+	out, _ := exec.Command("celauthz", "diff", servertest.WriteFile(t, "steps: []"), policy, log+".1").Output()
+	assert.Contains(t, string(out), "now denied by closed")
+	assert.Contains(t, string(out), "line 1, ann")
+}
+
+func TestServeFinishesARequestAfterSIGTERM(t *testing.T) {
+	r := startReplica(t, servertest.WriteFile(t, "steps: []"))
+	conn, err := net.Dial("tcp", r.address)
+	require.NoError(t, err)
+	defer conn.Close()
+	answers := bufio.NewReader(conn)
+	status := func() int {
+		response, err := http.ReadResponse(answers, nil)
+		require.NoError(t, err)
+		defer response.Body.Close()
+		return response.StatusCode
+	}
+	fmt.Fprint(conn, "POST /v1/decide HTTP/1.1\r\nHost: localhost\r\nContent-Length: 2\r\nExpect: 100-continue\r\n\r\n")
+	require.Equal(t, http.StatusContinue, status())
+
+	require.NoError(t, r.Process.Signal(syscall.SIGTERM))
+	eventually(t, func() bool { return strings.Contains(r.ask("GET", "/readyz", ""), "refused") })
+	fmt.Fprint(conn, "{}")
+	assert.Equal(t, http.StatusOK, status())
+	conn.Close()
+	assert.NoError(t, r.Wait())
+}

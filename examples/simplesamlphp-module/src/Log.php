@@ -1,0 +1,27 @@
+<?php
+
+declare(strict_types=1);
+
+namespace SimpleSAML\Module\celauthz;
+
+/** Words the module's lines in SimpleSAMLphp's log. */
+final class Log
+{
+    /** JSON keeps what an IdP sent from forging a line. */
+    public static function line(string $event, array $details): string
+    {
+        $details = array_filter($details, fn ($value) => $value !== null);
+        return "celauthz $event " . json_encode($details, JSON_UNESCAPED_SLASHES | JSON_INVALID_UTF8_SUBSTITUTE);
+    }
+
+    /** A login and its decision, without the attributes, the user and the error, which can all hold values. */
+    public static function outline(array $state, array $decision): array
+    {
+        return [
+            'idp' => $state['Source']['entityid'] ?? null,
+            'sp' => $state['Destination']['entityid'] ?? null,
+            'policy' => $decision['policy'],
+            'decision' => array_intersect_key($decision, array_flip(['allowed', 'step', 'reason'])),
+        ];
+    }
+}

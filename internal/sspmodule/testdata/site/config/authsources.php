@@ -1,0 +1,7 @@
+<?php
+$case = json_decode(file_get_contents(dirname(__DIR__) . '/case.json'), true);
+
+$config = [
+    'user' => ['exampleauth:StaticSource'] + $case['User'],
+    'app' => ['saml:SP', 'entityID' => 'https://app.example.org/sp', 'idp' => 'https://idp.example.edu/idp'],
+];

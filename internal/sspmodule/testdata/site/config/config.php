@@ -1,0 +1,24 @@
+<?php
+// One installation is both the IdP and the SP. The test writes case.json before each login.
+$site = dirname(__DIR__);
+$case = json_decode(file_get_contents("$site/case.json"), true);
+
+$config = [
+    'baseurlpath' => "http://{$_SERVER['HTTP_HOST']}/",
+    'certdir' => "$site/",
+    'metadatadir' => "$site/metadata/",
+    'tempdir' => "$site/",
+    'secretsalt' => 'for tests only',
+    'timezone' => 'UTC',
+    'enable.saml20-idp' => true,
+    'module.enable' => ['celauthz' => true, 'exampleauth' => true, 'authorize' => !$case['WithoutAuthorize']],
+    'logging.handler' => 'file',
+    'logging.level' => SimpleSAML\Logger::DEBUG,
+    'logging.logfile' => 'simplesamlphp.log',
+    'loggingdir' => "$site/",
+    'store.type' => 'phpsession',
+    'session.phpsession.savepath' => $site,
+    'session.cookie.secure' => false,
+    'authproc.sp' => eval("return [{$case['SP']}];"),
+    'authproc.idp' => eval("return [{$case['IdP']}];"),
+];
