@@ -37,7 +37,8 @@ func pages(t *testing.T) []string {
 //   - a block with title="NAME" is written to that file;
 //   - in a console block, each "$ " line is run and must print the lines below it ("…" is any lines);
 //   - any other YAML block that is a policy, or a list of steps, must compile;
-//   - each line of a cel block must be true of the page's request.yaml.
+//   - each line of a cel block must be true of the page's request.yaml;
+//   - a go block must be part of a package's examples.
 func TestDocs(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip("the docs' commands need sh")
@@ -61,12 +62,26 @@ func TestDocs(t *testing.T) {
 					shell.follow(t, body)
 				case language == "yaml":
 					compilesIfPolicy(t, body)
+				case language == "go":
+					assert.True(t, strings.Contains(goExamples(t), strings.ReplaceAll(body, "\t", "")), "no example has:\n%s", body)
 				case language == "cel":
 					allTrue(t, body, filepath.Join(shell.dir, "request.yaml"))
 				}
 			}
 		})
 	}
+}
+
+// goExamples returns the examples of all public packages, without their indentation.
+func goExamples(t *testing.T) (all string) {
+	paths, err := filepath.Glob("../../*/example_test.go")
+	require.NoError(t, err)
+	for _, path := range append(paths, "../../metadata/feed/example_test.go") {
+		text, err := os.ReadFile(path)
+		require.NoError(t, err)
+		all += strings.ReplaceAll(string(text), "\t", "")
+	}
+	return all
 }
 
 // session is a reader's terminal: it remembers its folder from command to command.
