@@ -22,8 +22,8 @@ func (e *Engine) decide(ctx context.Context, request *Request, d *Decision, t *t
 	if !e.admit(ctx, &r.Frame, d) {
 		return
 	}
-	for candidates := e.index.candidates(r.Request.IdP, r.Request.SP, t != nil); candidates.next(); {
-		r.step = &e.steps[candidates.current]
+	for _, position := range e.index.candidates(r, t != nil) {
+		r.step = &e.steps[position]
 		t.before(r)
 		outcome, err := r.step.run(r)
 		t.after(r, outcome)
@@ -36,7 +36,7 @@ func (e *Engine) decide(ctx context.Context, request *Request, d *Decision, t *t
 			return
 		}
 	}
-	d.Allowed, d.Attributes, d.Removed = true, r.Attributes, r.removed
+	d.Allowed, d.Attributes, d.Removed = true, r.Attributes.Result(), r.removed
 }
 
 // admit looks the request's entities up, and reports whether the steps may run.
@@ -48,6 +48,9 @@ func (e *Engine) admit(ctx context.Context, f *program.Frame, d *Decision) bool 
 	if ctx.Err() != nil {
 		*d = undecided("", context.Cause(ctx))
 		return false
+	}
+	if e.metadata == nil {
+		return true
 	}
 	idp, err := e.lookup(f.IdP)
 	if unknown(err) {
@@ -67,7 +70,7 @@ func (e *Engine) admit(ctx context.Context, f *program.Frame, d *Decision) bool 
 }
 
 func (e *Engine) lookup(entity *metadata.Entity) (*metadata.Entity, error) {
-	if e.metadata == nil || entity == nil || !entity.IsReference() {
+	if !entity.IsReference() {
 		return entity, nil
 	}
 	found, err := e.metadata.Lookup(entity.EntityID)

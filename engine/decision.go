@@ -7,7 +7,8 @@ package engine
 type Decision struct {
 	Allowed bool
 
-	// Attributes are the ones to believe. A denial has none.
+	// Attributes are the ones to believe. A denial has none. As in a request,
+	// an entry without values stands for no attribute.
 	Attributes map[string][]string
 	// Removed are the values that keep, filterScopes and limit steps dropped.
 	// A denial has none.

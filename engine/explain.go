@@ -31,8 +31,7 @@ type tracer struct {
 
 func (t *tracer) before(r *run) {
 	if t != nil {
-		t.frame.Request, t.removed = r.Request, len(r.removed)
-		r.owned = false // so the step leaves this map as it is
+		t.frame.Attributes, t.frame.Circumstances, t.removed = r.Attributes.Share(), r.Circumstances, len(r.removed)
 	}
 }
 
@@ -50,8 +49,8 @@ func (t *tracer) record(r *run, outcome Outcome) {
 		trace.Expressions, trace.Removed = s.cel, slices.Clip(r.removed[t.removed:])
 		if g, ok := s.action.(*gate); ok {
 			trace.Condition = t.condition(g.condition)
-		} else if r.owned && outcome == Passed {
-			trace.Changes = t.changes(t.frame.Attributes, r.Attributes)
+		} else if r.Attributes.Changed() && outcome == Passed {
+			trace.Changes = t.changes(t.frame.Attributes.Result(), r.Attributes.Result())
 		}
 	}
 	t.explanation.Steps = append(t.explanation.Steps, trace)

@@ -1,6 +1,10 @@
 package engine
 
-import "github.com/celauthz/celauthz/metadata"
+import (
+	"slices"
+
+	"github.com/celauthz/celauthz/metadata"
+)
 
 // stepIndex finds the steps that can apply to a request, so that a policy with
 // a step for each of thousands of services costs no more than a short one.
@@ -54,28 +58,13 @@ func (g *guardedSteps) candidates(entity *metadata.Entity) []int {
 	return g.byID[entity.EntityID]
 }
 
-// stepCursor walks several lists of positions as one.
-type stepCursor struct {
-	lists   [3][]int
-	current int
-}
-
-func (x *stepIndex) candidates(idp, sp *metadata.Entity, everyStep bool) stepCursor {
-	if everyStep {
-		return stepCursor{lists: [3][]int{x.all}}
+// candidates returns the positions of the steps that can apply to a run, in order.
+func (x *stepIndex) candidates(r *run, everyStep bool) []int {
+	if everyStep || len(x.unguarded) == len(x.all) {
+		return x.all
 	}
-	return stepCursor{lists: [3][]int{x.unguarded, x.byIdP.candidates(idp), x.bySP.candidates(sp)}}
-}
-
-func (c *stepCursor) next() bool {
-	first := -1
-	for i := range c.lists {
-		if list := c.lists[i]; len(list) > 0 && (first < 0 || list[0] < c.current) {
-			first, c.current = i, list[0]
-		}
-	}
-	if first >= 0 {
-		c.lists[first] = c.lists[first][1:]
-	}
-	return first >= 0
+	merged := append(append(append(r.candidates[:0], x.unguarded...), x.byIdP.candidates(r.IdP)...), x.bySP.candidates(r.SP)...)
+	slices.Sort(merged)
+	r.candidates = merged
+	return merged
 }

@@ -88,3 +88,20 @@ func TestDecisionJSON(t *testing.T) {
 	require.NoError(t, json.Unmarshal([]byte(`{"allowed": true, "error": "e"}`), &contradictory))
 	assert.False(t, contradictory.Allowed)
 }
+
+func FuzzDecisionJSON(f *testing.F) {
+	f.Add("a", "b,", `"\<é>`)
+	f.Add("", "\x00\u2028\x7f", "\xff")
+	f.Fuzz(func(t *testing.T, a, b, c string) {
+		d := engine.Decision{Allowed: true, Attributes: attributes{a: {b, c}, b: {a}}, Removed: []engine.Removal{{Step: a, Attribute: b, Value: c}, {Reason: c}}}
+		got, err := json.Marshal(d)
+		require.NoError(t, err)
+		want, err := json.Marshal(struct {
+			Allowed    bool             `json:"allowed"`
+			Attributes attributes       `json:"attributes"`
+			Removed    []engine.Removal `json:"removed"`
+		}{true, d.Attributes, d.Removed})
+		require.NoError(t, err)
+		assert.Equal(t, string(want), string(got))
+	})
+}

@@ -44,9 +44,7 @@ type HTTP struct {
 	ClientIP string `json:"clientIP,omitempty"`
 }
 
-func (r *Request) input() input.Request {
-	return input.Request{
-		Attributes: r.Attributes, IdP: r.IdP, SP: r.SP, Time: r.Time, Context: r.Context,
-		NameID: input.NameID(r.NameID), Authn: input.Authn(r.Authn), HTTP: input.HTTP(r.HTTP),
-	}
+func (r *Request) copyTo(c *input.Circumstances) {
+	c.IdP, c.SP, c.Time, c.Context = r.IdP, r.SP, r.Time, r.Context
+	c.NameID, c.Authn, c.HTTP = input.NameID(r.NameID), input.Authn(r.Authn), input.HTTP(r.HTTP)
 }

@@ -74,7 +74,7 @@ func (s *set) apply(r *run) (bool, error) {
 		for _, value := range values {
 			r.Meter.Spend(1 + int64(len(value)))
 		}
-		r.store(s.names[i], values[:len(values):len(values)])
+		r.Attributes.Store(s.names[i], values[:len(values):len(values)])
 	}
 	return true, nil
 }

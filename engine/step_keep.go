@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"slices"
-
 	"github.com/celauthz/celauthz/internal/program"
 	"github.com/celauthz/celauthz/internal/scope"
 )
@@ -19,7 +17,7 @@ type keepListed []sieve
 
 func (k keepListed) apply(r *run) (bool, error) {
 	for i := range k {
-		if err := k[i].sift(r, k[i].attribute); err != nil {
+		if err := k[i].sift(r, k[i].attribute, r.Attributes.Get(k[i].attribute)); err != nil {
 			return false, err
 		}
 	}
@@ -33,26 +31,23 @@ func (k *keepAll) apply(r *run) (bool, error) {
 	if err := r.payForAttributes(); err != nil {
 		return false, err
 	}
-	r.names = r.names[:0]
-	for name := range r.Attributes {
-		r.names = append(r.names, name)
-	}
-	slices.Sort(r.names)
-	for _, name := range r.names {
-		if err := k.sift(r, name); err != nil {
+	r.entries = append(r.entries[:0], r.Attributes.Entries()...)
+	sortByName(r.entries)
+	for _, e := range r.entries {
+		if err := k.sift(r, e.Name, e.Values); err != nil {
 			return false, err
 		}
 	}
 	return true, nil
 }
 
-func (s *sieve) sift(r *run, name string) error {
-	values := r.Attributes[name]
+func (s *sieve) sift(r *run, name string, values []string) error {
 	var kept []string // nil while nothing is dropped
 	var refused program.ScopeCheck
 	var refusal string
+	r.Name = name
 	for i, value := range values {
-		r.Name, r.Value, r.Refused = name, value, program.ScopeCheck{}
+		r.Value, r.Refused.IdP = value, nil
 		keep, err := s.keeps.Test(&r.Frame)
 		switch {
 		case err != nil:
@@ -74,42 +69,7 @@ func (s *sieve) sift(r *run, name string) error {
 		}
 	}
 	if kept != nil {
-		r.store(name, kept)
+		r.Attributes.Store(name, kept)
 	}
 	return nil
-}
-
-// limit drops whole attributes.
-type limit struct {
-	listed map[string]bool
-	keeps  *program.Program // instead of listed
-	reason string
-}
-
-func (l *limit) apply(r *run) (bool, error) {
-	if err := r.payForAttributes(); err != nil {
-		return false, err
-	}
-	dropped := r.names[:0]
-	for name := range r.Attributes {
-		keep, err := l.listed[name], error(nil)
-		if l.keeps != nil {
-			r.Name = name
-			if keep, err = l.keeps.Test(&r.Frame); err != nil {
-				return false, err
-			}
-		}
-		if !keep {
-			dropped = append(dropped, name)
-		}
-	}
-	slices.Sort(dropped)
-	for _, name := range dropped {
-		for _, value := range r.Attributes[name] {
-			r.remove(name, value, l.reason)
-		}
-		r.store(name, nil)
-	}
-	r.names = dropped
-	return true, nil
 }

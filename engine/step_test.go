@@ -1,6 +1,7 @@
 package engine_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"strings"
 	"testing"
@@ -35,6 +36,9 @@ func TestStepsChangeAttributes(t *testing.T) {
 	} {
 		d := decide(t, "steps:\n- "+step, engine.Request{Attributes: given})
 		assert.True(t, d.Allowed, step)
+		text, err := json.Marshal(d)
+		require.NoError(t, err)
+		require.NoError(t, json.Unmarshal(text, &d))
 		assert.Equal(t, want, d.Attributes, step)
 	}
 	for rename, want := range map[string]string{

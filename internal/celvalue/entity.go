@@ -12,8 +12,8 @@ var Entity = NewRecord("celauthz.Entity",
 	entityField{Name: "entityID", Text: func(e *metadata.Entity) (string, bool) {
 		return e.EntityID, e.EntityID != ""
 	}},
-	entityField{Name: "scopes", Type: StringsType, Value: func(e *metadata.Entity) (ref.Val, bool) {
-		return List(literalScopes(e)), !e.IsReference()
+	entityField{Name: "scopes", Texts: func(e *metadata.Entity) ([]string, bool) {
+		return literalScopes(e), !e.IsReference()
 	}},
 	entityField{Name: "ssoHost", Text: func(e *metadata.Entity) (string, bool) {
 		return e.SSOHost(), !e.IsReference()

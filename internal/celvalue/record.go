@@ -16,11 +16,12 @@ type Record[T any] struct {
 	Fields []Field[T]
 }
 
-// Field is one field of a Record. It has Text if it is a string, else Type
-// and Value. Both report whether the field was given.
+// Field is one field of a Record. It has Text if it is a string, Texts if it is
+// a list of strings, or else Type and Value. Each reports whether the field was given.
 type Field[T any] struct {
 	Name  string
 	Text  func(*T) (string, bool)
+	Texts func(*T) ([]string, bool)
 	Type  *types.Type
 	Value func(*T) (ref.Val, bool)
 }
@@ -48,6 +49,9 @@ func (f *Field[T]) Read(data *T) (ref.Val, bool) {
 	switch {
 	case data == nil:
 		return nil, false
+	case f.Texts != nil:
+		texts, given := f.Texts(data)
+		return List(texts), given
 	case f.Text == nil:
 		return f.Value(data)
 	}
@@ -70,6 +74,8 @@ func (r *Record[T]) FindFieldType(name string) (*types.FieldType, bool) {
 		return nil, false
 	case f.Text != nil:
 		return &types.FieldType{Type: types.StringType}, true
+	case f.Texts != nil:
+		return &types.FieldType{Type: StringsType}, true
 	default:
 		return &types.FieldType{Type: f.Type}, true
 	}

@@ -43,9 +43,15 @@ func Decode(r *tree.Reader, n *tree.Node) (request Request) {
 // Attributes reads a map from names to a value or a list of values.
 func Attributes(r *tree.Reader, n *tree.Node) map[string][]string {
 	attributes := make(map[string][]string, len(n.Entries))
+	count := 0
+	for _, e := range n.Entries {
+		count += max(len(e.Value.Items), 1)
+	}
+	space := make([]string, count)
 	for _, e := range r.Map(n, "attributes") {
 		items := tree.OneOrMore(e.Value)
-		values := make([]string, len(items))
+		values := space[:len(items):len(items)]
+		space = space[len(items):]
 		for i, item := range items {
 			if values[i] = item.Value; item.Kind != tree.String {
 				r.Text(item, "a value of "+e.Key.Value)

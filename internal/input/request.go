@@ -11,12 +11,17 @@ import (
 // Request mirrors engine.Request, which documents it.
 type Request struct {
 	Attributes map[string][]string
-	IdP, SP    *metadata.Entity
-	NameID     NameID
-	Authn      Authn
-	HTTP       HTTP
-	Time       time.Time
-	Context    map[string]any
+	Circumstances
+}
+
+// Circumstances are all of a request that no step can change.
+type Circumstances struct {
+	IdP, SP *metadata.Entity
+	NameID  NameID
+	Authn   Authn
+	HTTP    HTTP
+	Time    time.Time
+	Context map[string]any
 }
 
 // NameID mirrors engine.NameID.

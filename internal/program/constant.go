@@ -18,7 +18,7 @@ import (
 type constant struct {
 	values  []string
 	isList  bool
-	set     stringSet
+	set     *stringSet
 	matcher *preg.Set
 }
 
@@ -63,26 +63,11 @@ func (p *planner) constantStrings(exprs []ast.Expr) ([]string, bool) {
 	return values, true
 }
 
-func (c *constant) asSet() stringSet {
+func (c *constant) asSet() *stringSet {
 	if c.set == nil {
 		c.set = newStringSet(c.values)
 	}
 	return c.set
-}
-
-type stringSet map[string]struct{}
-
-func newStringSet(values []string) stringSet {
-	set := make(stringSet, len(values))
-	for _, value := range values {
-		set[value] = struct{}{}
-	}
-	return set
-}
-
-func (s stringSet) has(value string) bool {
-	_, found := s[value]
-	return found
 }
 
 func literal(v ref.Val) code {

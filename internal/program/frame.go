@@ -6,6 +6,7 @@ import (
 	"github.com/google/cel-go/common/types/ref"
 	"github.com/google/cel-go/interpreter"
 
+	"github.com/celauthz/celauthz/internal/attrset"
 	"github.com/celauthz/celauthz/internal/budget"
 	"github.com/celauthz/celauthz/internal/input"
 	"github.com/celauthz/celauthz/internal/scope"
@@ -14,8 +15,8 @@ import (
 
 // Frame is all that programs read and write during one decision.
 type Frame struct {
-	// Request.Attributes must hold no attribute without values.
-	input.Request
+	Attributes attrset.Set
+	input.Circumstances
 	Name, Value string
 	Meter       budget.Meter
 	// Refused is the last scope check that failed, to explain a removal.
@@ -41,16 +42,11 @@ type local struct {
 	err   error
 }
 
-// Start readies a frame, new or cleared, for a decision. It must not be copied afterwards.
+// Start readies a frame, new or used, for a decision. It must not be copied afterwards.
 func (f *Frame) Start(ctx context.Context, units int64) {
-	f.ctx, f.Meter, f.exec = ctx, budget.New(ctx, units), &f.root
-	f.root.Activation = activation{f}
-}
-
-// Clear lets go of the request, so that the frame can wait in a pool.
-func (f *Frame) Clear() {
-	f.Request, f.Meter, f.Refused = input.Request{}, budget.Meter{}, ScopeCheck{}
-	f.Name, f.Value, f.ctx = "", "", nil
+	if f.ctx, f.Meter = ctx, budget.New(ctx, units); f.exec != &f.root {
+		f.exec, f.root.Activation = &f.root, activation{f}
+	}
 }
 
 // spend charges the meter, and returns its error if it refuses.

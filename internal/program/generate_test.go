@@ -16,7 +16,8 @@ var grammar = map[string][]string{
 		`(<B> && <B>)`, `(<B> || <B>)`, `(<B> || <B> || <B>)`, `!(<B>)`, `(<B> ? <B> : <B>)`, `(<B> == <B>)`,
 		`(<T> == <T>)`, `(<T> != <T>)`, `(<T> < <T>)`, `(<L> == <L>)`, `(<I> == <I>)`, `(<I> != <I>)`, `(<I> < <I>)`, `(<I> <= <I>)`,
 		`(<I> > <I>)`, `(<I> >= <I>)`, `(<I> < 1.5)`, `(<T> in <L>)`, `(<T> in attributes)`, `(<T> in ["a", "b", ""])`, `(<T> in {"a": 1})`,
-		`<T>.startsWith(<T>)`, `<T>.endsWith(<T>)`, `<T>.contains(<T>)`, `<T>.matches(<T>)`, `<T>.matches("^a.*$")`,
+		`<T>.startsWith(<T>)`, `<T>.endsWith(<T>)`, `<T>.endsWith(<T> + <T>)`, `<T>.contains(<T>)`, `<T>.matches(<T>)`, `<T>.matches("^a.*$")`,
+		`<L>.exists(x, x in ["a", "", "a-value-of-many-bytes"])`, `<L>.exists(x, y in ["a", "é"])`, `<L>.all(x, x in ["a", "b"])`,
 		`<L>.exists(x, <B>)`, `<L>.all(y, <B>)`, `<L>.exists_one(x, <B>)`, `<L>.all(i, y, i == 0 || <B>)`, `attributes.exists(x, <B>)`,
 		`[<I>, <I>].exists(i, i == <I> && <B>)`, `attributes.all(x, list, <B>)`, `cel.bind(x, <T>, <B>)`, `cel.bind(i, <I>, i > 0 || <B>)`,
 		`sets.contains(<L>, <L>)`, `sets.intersects(<L>, <L>)`, `sets.equivalent(<L>, <L>)`, `sets.intersects(["a", "b"], <L>)`,
@@ -58,5 +59,5 @@ func fill(t *rapid.T, kind string, depth int) string {
 }
 
 func someValues(t *rapid.T, label string) []string {
-	return rapid.SliceOfN(rapid.SampledFrom([]string{"", "a", "b", "ab", "(", "/a/", "u@example.edu", "u@example.org", "é"}), 1, 3).Draw(t, label)
+	return rapid.SliceOfN(rapid.SampledFrom([]string{"", "a", "b", "ab", "(", "/a/", "u@example.edu", "u@example.org", "é", "a-value-of-many-bytes"}), 1, 3).Draw(t, label)
 }

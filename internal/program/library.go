@@ -97,18 +97,18 @@ func (p *planner) linearCall(name string, args []ast.Expr) code {
 }
 
 func (p *planner) compareSets(setExpr, itemsExpr ast.Expr, some bool) fn[bool] {
-	var set fn[stringSet]
+	var set fn[*stringSet]
 	if c := p.constant(setExpr); c != nil {
 		set = fixed(c.asSet())
 	} else {
-		set = unary(plan[[]string](p, setExpr), func(f *Frame, values []string) (stringSet, error) {
+		set = unary(plan[[]string](p, setExpr), func(f *Frame, values []string) (*stringSet, error) {
 			if err := f.spend(hashing(values)); err != nil {
 				return nil, err
 			}
 			return newStringSet(values), nil
 		})
 	}
-	return binary(set, plan[[]string](p, itemsExpr), func(f *Frame, set stringSet, items []string) (bool, error) {
+	return binary(set, plan[[]string](p, itemsExpr), func(f *Frame, set *stringSet, items []string) (bool, error) {
 		if err := f.spend(hashing(items)); err != nil {
 			return false, err
 		}
@@ -116,23 +116,13 @@ func (p *planner) compareSets(setExpr, itemsExpr ast.Expr, some bool) fn[bool] {
 	})
 }
 
-// holds reports whether the set has some of the items, or else all of them.
-func (s stringSet) holds(items []string, some bool) bool {
-	for _, item := range items {
-		if s.has(item) == some {
-			return some
-		}
-	}
-	return !some
-}
-
 func distinct(f *Frame, values []string) ([]string, error) {
 	if err := f.spend(hashing(values) + int64(len(values))*perStringMade); err != nil {
 		return nil, err
 	}
-	seen := make(stringSet, len(values))
+	seen := make(map[string]struct{}, len(values))
 	return slices.DeleteFunc(slices.Clone(values), func(value string) bool {
-		repeated := seen.has(value)
+		_, repeated := seen[value]
 		seen[value] = struct{}{}
 		return repeated
 	}), nil

@@ -51,7 +51,7 @@ func agreement(tb testing.TB) func(*rapid.T) {
 
 		f := someFrame(t)
 		want, _, wantErr := plain.Eval(map[string]any{
-			"attributes": lenient{celvalue.NewAttributes(f.Attributes)}, "idp": f.IdP, "sp": celvalue.Entity.Of(f.SP),
+			"attributes": lenient{celvalue.NewAttributes(f.Attributes.Map())}, "idp": f.IdP, "sp": celvalue.Entity.Of(f.SP),
 			"http": &f.HTTP, "context": f.Context, "value": f.Value,
 		})
 		got, err := run(f, planned.cost, planned.code.boxed())
@@ -63,8 +63,7 @@ func agreement(tb testing.TB) func(*rapid.T) {
 }
 
 func someFrame(t *rapid.T) *Frame {
-	f := &Frame{Value: "u@example.edu", Request: input.Request{
-		Attributes: map[string][]string{"a": someValues(t, "a"), "b": someValues(t, "b")},
+	f := &Frame{Value: "u@example.edu", Circumstances: input.Circumstances{
 		IdP: &metadata.Entity{
 			Scopes: []metadata.Scope{{Value: "example.edu"}}, SSO: "https://idp.example.org/",
 			EntityAttributes: map[string][]string{"c": {"a"}},
@@ -73,6 +72,7 @@ func someFrame(t *rapid.T) *Frame {
 		HTTP:    input.HTTP{Path: rapid.SampledFrom([]string{"a", ""}).Draw(t, "path")},
 		Context: map[string]any{"flag": true, "text": "b", "list": []any{"a", "ab"}},
 	}}
+	f.Attributes.Reset(map[string][]string{"a": someValues(t, "a"), "b": someValues(t, "b")})
 	f.Start(t.Context(), budget.Default)
 	return f
 }
@@ -100,7 +100,8 @@ func FuzzCompile(f *testing.F) {
 		if p == nil {
 			return
 		}
-		frame := &Frame{Request: input.Request{Attributes: map[string][]string{"a": {"a", "b"}}}}
+		frame := new(Frame)
+		frame.Attributes.Reset(map[string][]string{"a": {"a", "b"}})
 		frame.Start(t.Context(), budget.Default/100)
 		p.Show(frame)
 		if err := frame.Meter.Err(); err != nil {

@@ -48,44 +48,53 @@ func (p *planner) side(value ast.Expr, of func(string) string) fn[string] {
 }
 
 func (p *planner) scopeAllowed(args []ast.Expr) fn[bool] {
-	check := p.scopeCheck(args[1:])
-	return binary(plan[string](p, args[0]), check, func(f *Frame, value string, c ScopeCheck) (bool, error) {
-		if err := f.spend(scopePrice(value, c.IdP)); err != nil {
-			return false, err
-		}
-		allowed, err := scope.Allowed(value, c.IdP, c.Fallback)
-		if !allowed && err == nil {
-			f.Refused = c
-		}
-		return allowed, err
-	})
-}
-
-func (p *planner) scopeCheck(args []ast.Expr) fn[ScopeCheck] {
-	fallback := fixed(scope.Always)
-	if len(args) == 2 {
-		fallback = unary(plan[string](p, args[1]), func(_ *Frame, name string) (scope.Fallback, error) {
-			return scope.ParseFallback(name)
-		})
-		if name := p.constant(args[1]); name != nil && !name.isList {
-			parsed, err := scope.ParseFallback(name.values[0])
-			if fallback = fixed(parsed); err != nil {
-				p.fault(args[1], 0, "%v", err)
+	value := plan[string](p, args[0])
+	fallback, varying := p.fallback(args[2:])
+	if varying == nil && p.global(args[1]) == "idp" {
+		return func(f *Frame) (bool, error) {
+			v, err := value(f)
+			if err != nil {
+				return false, err
 			}
+			return checkScope(f, v, ScopeCheck{f.IdP, fallback})
 		}
 	}
-	if p.global(args[0]) == "idp" {
-		return func(f *Frame) (ScopeCheck, error) {
-			parsed, err := fallback(f)
-			return ScopeCheck{f.IdP, parsed}, err
-		}
+	if varying == nil {
+		varying = fixed(fallback)
 	}
-	return binary(plan[ref.Val](p, args[0]), fallback, func(_ *Frame, v ref.Val, parsed scope.Fallback) (ScopeCheck, error) {
+	return binary(value, binary(plan[ref.Val](p, args[1]), varying, func(_ *Frame, v ref.Val, fallback scope.Fallback) (ScopeCheck, error) {
 		if v.Type() != celvalue.Entity.Type {
 			return ScopeCheck{}, celvalue.Mismatch(v, "an entity")
 		}
-		return ScopeCheck{v.Value().(*metadata.Entity), parsed}, nil
-	})
+		return ScopeCheck{v.Value().(*metadata.Entity), fallback}, nil
+	}), checkScope)
+}
+
+func checkScope(f *Frame, value string, c ScopeCheck) (bool, error) {
+	if err := f.spend(scopePrice(value, c.IdP)); err != nil {
+		return false, err
+	}
+	allowed, err := scope.Allowed(value, c.IdP, c.Fallback)
+	if !allowed && err == nil {
+		f.Refused = c
+	}
+	return allowed, err
+}
+
+// fallback plans the optional last argument of scopeAllowed, as a constant if it is one.
+func (p *planner) fallback(optional []ast.Expr) (constant scope.Fallback, varying fn[scope.Fallback]) {
+	if len(optional) == 0 {
+		return scope.Always, nil
+	}
+	name := p.constant(optional[0])
+	if name == nil || name.isList {
+		return 0, unary(plan[string](p, optional[0]), func(_ *Frame, name string) (scope.Fallback, error) { return scope.ParseFallback(name) })
+	}
+	constant, err := scope.ParseFallback(name.values[0])
+	if err != nil {
+		p.fault(optional[0], 0, "%v", err)
+	}
+	return constant, nil
 }
 
 func (p *planner) pregMatch(patternExpr, subjectExpr ast.Expr) fn[bool] {

@@ -77,6 +77,9 @@ func (p *planner) stringLoop(c ast.ComprehensionExpr, planBody func()) stringLoo
 }
 
 func (p *planner) quantifier(c ast.ComprehensionExpr, testExpr ast.Expr, decisive bool) fn[bool] {
+	if set := p.soughtSet(c, testExpr); set != nil && decisive {
+		return unary(plan[[]string](p, c.IterRange()), func(f *Frame, values []string) (bool, error) { return set.hasAny(f, values...) })
+	}
 	var test fn[bool]
 	loop := p.stringLoop(c, func() { test = plan[bool](p, testExpr) })
 	return unary(loop.over, func(f *Frame, values []string) (result bool, failure error) {
@@ -98,6 +101,20 @@ func (p *planner) quantifier(c ast.ComprehensionExpr, testExpr ast.Expr, decisiv
 		*variable = outer
 		return result, failure
 	})
+}
+
+// soughtSet returns the list, if a loop's whole test is that its variable is in a constant one.
+func (p *planner) soughtSet(c ast.ComprehensionExpr, test ast.Expr) (set *stringSet) {
+	if !isCall(test, operators.In) || !p.is(c.IterRange(), texts) {
+		return nil
+	}
+	value, list := test.AsCall().Args()[0], test.AsCall().Args()[1]
+	p.within(func() { // the variable may hide a definition
+		if list := p.constant(list); list != nil && list.isList && value.Kind() == ast.IdentKind && value.AsIdent() == c.IterVar() {
+			set = list.asSet()
+		}
+	}, binding{name: c.IterVar()})
+	return set
 }
 
 func (p *planner) collect(c ast.ComprehensionExpr, testExpr, itemExpr ast.Expr) fn[[]string] {

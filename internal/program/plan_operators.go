@@ -1,6 +1,7 @@
 package program
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -39,6 +40,8 @@ func (p *planner) operator(e ast.Expr, name string, args []ast.Expr) code {
 		return then(plan[[]string](p, args[0]), func(values []string) int64 { return int64(len(values)) })
 	case name == operators.Add && p.are(args, texts, texts):
 		return binary(plan[[]string](p, args[0]), plan[[]string](p, args[1]), joinLists)
+	case name == overloads.EndsWith && isCall(args[1], operators.Add) && p.are(args, text, text) && p.are(operands(args[1]), text, text):
+		return p.endsWithJoined(args[0], operands(args[1]))
 	case p.are(args, text, text) && textOperators[name] != nil:
 		return textOperators[name](plan[string](p, args[0]), plan[string](p, args[1]))
 	case p.are(args, integer, integer) && comparisons[name] != nil:
@@ -117,12 +120,7 @@ func (p *planner) membership(args []ast.Expr) code {
 	}
 	if list := p.constant(args[1]); list != nil && list.isList {
 		set := list.asSet()
-		return unary(plan[string](p, args[0]), func(f *Frame, value string) (bool, error) {
-			if err := f.spend(perLookup + scanning(value)); err != nil {
-				return false, err
-			}
-			return set.has(value), nil
-		})
+		return unary(plan[string](p, args[0]), func(f *Frame, value string) (bool, error) { return set.hasAny(f, value) })
 	}
 	if !p.is(args[1], texts) {
 		return nil
@@ -181,6 +179,19 @@ var textOperators = map[string]func(a, b fn[string]) code{
 			return x + y, nil
 		})
 	},
+}
+
+// endsWithJoined plans the usual test of a domain, x.endsWith("@" + domain), without building a string.
+func (p *planner) endsWithJoined(whole ast.Expr, parts []ast.Expr) fn[bool] {
+	last := plan[string](p, parts[1])
+	return binary(plan[string](p, whole), plan[string](p, parts[0]), func(f *Frame, whole, first string) (bool, error) {
+		last, err := last(f)
+		if err != nil || !f.Meter.Spend(scanning(first)+scanning(last)) {
+			return false, cmp.Or(err, f.Meter.Err())
+		}
+		rest, found := strings.CutSuffix(whole, last)
+		return found && strings.HasSuffix(rest, first), nil
+	})
 }
 
 // textTest plans a test that reads no more than the shorter string.

@@ -23,7 +23,7 @@ type variable struct {
 
 var variables = map[string]variable{
 	"attributes": {typ: celvalue.AttributesType, read: fn[ref.Val](func(f *Frame) (ref.Val, error) {
-		return celvalue.NewAttributes(f.Attributes), nil
+		return celvalue.NewAttributes(f.Attributes.Map()), nil
 	})},
 	"name":  {typ: types.StringType, only: Name, read: fn[string](func(f *Frame) (string, error) { return f.Name, nil })},
 	"value": {typ: types.StringType, only: Value, read: fn[string](func(f *Frame) (string, error) { return f.Value, nil })},
@@ -79,10 +79,14 @@ func recordVariable[T any](variableName string, record *celvalue.Record[T], data
 				lacking = "cannot read %s.%s: the request has no such entity, or there is no metadata for it"
 			}
 			missing := fmt.Errorf(lacking, variableName, name)
-			if field := record.Field(name); field.Text != nil {
+			switch field := record.Field(name); {
+			case field.Text != nil:
 				return readField(data, field.Text, has, missing)
+			case field.Texts != nil:
+				return readField(data, field.Texts, has, missing)
+			default:
+				return readField(data, field.Value, has, missing)
 			}
-			return readField(data, record.Field(name).Value, has, missing)
 		},
 	}
 }

@@ -112,11 +112,12 @@ func TestOpenAPIHasTheFields(t *testing.T) {
 	}
 	assert.ElementsMatch(t, jsonFields(reflect.TypeFor[engine.Request]()), documented("Request"))
 
-	everything := engine.Decision{Allowed: true, Removed: []engine.Removal{{}}, Step: "s", Reason: "r", Err: errors.New("e")}
-	text, err := json.Marshal(everything)
-	require.NoError(t, err)
 	var fields map[string]json.RawMessage
-	require.NoError(t, json.Unmarshal(text, &fields))
+	for _, d := range []engine.Decision{{Allowed: true, Removed: []engine.Removal{{}}}, {Step: "s", Reason: "r", Err: errors.New("e")}} {
+		text, err := json.Marshal(d)
+		require.NoError(t, err)
+		require.NoError(t, json.Unmarshal(text, &fields))
+	}
 	assert.ElementsMatch(t, slices.AppendSeq(jsonFields(reflect.TypeFor[engine.Page]()), maps.Keys(fields)), documented("Decision"))
 }
 

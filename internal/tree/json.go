@@ -13,8 +13,10 @@ import (
 
 // ParseJSON returns the source's one JSON value, or nil after noting why not.
 // Unlike encoding/json it keeps positions, and never mends a broken string.
-func (r *Reader) ParseJSON() *Node {
-	p := jsonParser{r: r, text: r.Source.Text, cursor: newCursor(r.Source)}
+func (r *Reader) ParseJSON() *Node { return r.parseJSON(new(storage)) }
+
+func (r *Reader) parseJSON(s *storage) *Node {
+	p := jsonParser{storage: s, r: r, text: r.Source.Text, cursor: newCursor(r.Source)}
 	root := p.value(1)
 	if p.skipSpace(); root != nil && p.at < len(p.text) {
 		return p.fail("there is more after the end of the JSON value")
@@ -28,7 +30,7 @@ type jsonParser struct {
 	text   string
 	at     int
 	cursor cursor
-	spare  []Node
+	*storage
 }
 
 func (p *jsonParser) fail(format string, args ...any) *Node {
@@ -64,13 +66,7 @@ func (p *jsonParser) accept(c byte) bool {
 
 func (p *jsonParser) node() *Node {
 	p.skipSpace()
-	if len(p.spare) == 0 {
-		p.spare = make([]Node, 16)
-	}
-	n := &p.spare[0]
-	p.spare = p.spare[1:]
-	n.Pos = p.cursor.toOffset(p.at)
-	return n
+	return &p.nodes.clone(Node{Pos: p.cursor.toOffset(p.at)})[0]
 }
 
 func (p *jsonParser) value(depth int) *Node {
@@ -106,6 +102,7 @@ func (p *jsonParser) members(n *Node, closer byte, depth int) *Node {
 	if depth > textfile.MaxDepth {
 		return p.fail(tooDeep, textfile.MaxDepth)
 	}
+	items, entries := len(p.openItems), len(p.openEntries)
 	for first := true; !p.accept(closer); first = false {
 		if !first && !p.accept(',') {
 			return p.expected(fmt.Sprintf("',' or '%c'", closer))
@@ -114,16 +111,16 @@ func (p *jsonParser) members(n *Node, closer byte, depth int) *Node {
 			return nil
 		}
 	}
-	if len(n.Entries) > 1 {
-		p.r.Faults = append(p.r.Faults, repeatedKeys(p.r.Source, n.Entries)...)
-	}
+	n.Items, p.openItems = p.items.clone(p.openItems[items:]...), p.openItems[:items]
+	n.Entries, p.openEntries = p.entries.clone(p.openEntries[entries:]...), p.openEntries[:entries]
+	p.r.Faults = append(p.r.Faults, repeatedKeys(p.r.Source, n.Entries)...)
 	return n
 }
 
 func (p *jsonParser) member(parent *Node, depth int) *Node {
 	if parent.Kind == List {
 		item := p.value(depth + 1)
-		parent.Items = append(parent.Items, item)
+		p.openItems = append(p.openItems, item)
 		return item
 	}
 	key := p.node()
@@ -137,7 +134,7 @@ func (p *jsonParser) member(parent *Node, depth int) *Node {
 		return p.expected("':'")
 	}
 	value := p.value(depth + 1)
-	parent.Entries = append(parent.Entries, Entry{key, value})
+	p.openEntries = append(p.openEntries, Entry{key, value})
 	return value
 }
 
@@ -164,7 +161,7 @@ func (p *jsonParser) string(n *Node) *Node {
 		case c < ' ':
 			return p.expected(`the closing '"'`)
 		case c < utf8.RuneSelf:
-			p.at++
+			p.at += plainRun(p.text[p.at:])
 		default:
 			char, size := utf8.DecodeRuneInString(p.text[p.at:])
 			if char == utf8.RuneError && size == 1 {
@@ -175,6 +172,23 @@ func (p *jsonParser) string(n *Node) *Node {
 	}
 	return p.expected(`the closing '"'`)
 }
+
+// plainRun measures the ASCII that a JSON string holds as it is.
+func plainRun(text string) int {
+	for i := range len(text) {
+		if !isPlain[text[i]] {
+			return i
+		}
+	}
+	return len(text)
+}
+
+var isPlain = func() (plain [256]bool) {
+	for c := ' '; c < utf8.RuneSelf; c++ {
+		plain[c] = c != '"' && c != '\\'
+	}
+	return plain
+}()
 
 // jsonEscape decodes the escape that text starts with. A bad one has size 0.
 func jsonEscape(text string) (char rune, size int) {

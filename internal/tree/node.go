@@ -4,7 +4,9 @@
 package tree
 
 import (
+	"bytes"
 	"encoding/json"
+	"slices"
 	"strings"
 
 	"github.com/celauthz/celauthz/internal/diag"
@@ -78,11 +80,11 @@ func (n *Node) AppendJSON(out []byte) []byte {
 	case n.Kind == Map:
 		out = append(out, '{')
 		for i, e := range n.Entries {
-			out = e.Value.AppendJSON(append(appendString(comma(out, i), e.Key.Value), ':'))
+			out = e.Value.AppendJSON(append(AppendString(comma(out, i), e.Key.Value), ':'))
 		}
 		return append(out, '}')
 	}
-	return appendString(out, n.Value)
+	return AppendString(out, n.Value)
 }
 
 func comma(out []byte, index int) []byte {
@@ -92,13 +94,28 @@ func comma(out []byte, index int) []byte {
 	return out
 }
 
-func appendString(out []byte, text string) []byte {
-	quoted, _ := json.Marshal(text) // cannot fail for a string
-	return append(out, quoted...)
+// AppendString writes text as a JSON string. It leaves HTML unescaped.
+func AppendString(out []byte, text string) []byte {
+	if plainRun(text) == len(text) {
+		return append(append(append(out, '"'), text...), '"')
+	}
+	buffer := bytes.NewBuffer(out)
+	encoder := json.NewEncoder(buffer)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(text) // cannot fail for a string
+	return buffer.Bytes()[:buffer.Len()-len("\n")]
 }
 
 // repeatedKeys returns a fault for each key that an earlier entry has too.
 func repeatedKeys(source *diag.Source, entries []Entry) (faults diag.List) {
+	const few = 16 // are quicker to compare than to hash
+	suspect := len(entries) > few
+	for i := 1; i < len(entries) && !suspect; i++ {
+		suspect = slices.ContainsFunc(entries[:i], func(e Entry) bool { return e.Key.Value == entries[i].Key.Value })
+	}
+	if !suspect {
+		return nil
+	}
 	first := make(map[string]*Node, len(entries))
 	for _, e := range entries {
 		if earlier, ok := first[e.Key.Value]; ok {

@@ -58,16 +58,24 @@ func generated(policy []byte, n int, user engine.Request) (c Case, err error) {
 }
 
 // Times returns the case with factor times the values in every attribute. The
-// new ones come first and meet no rule, so that no search ends early.
+// new ones meet no rule, and stand before each old one, so that every search
+// has factor times as far to go. Where scopes are checked they keep their scope,
+// so that the same share of values is removed.
 func (c Case) Times(factor int) Case {
 	grown := Case{Engine: c.Engine}
 	for _, r := range c.Allowed {
 		attributes := map[string][]string{}
 		for name, values := range r.Attributes {
-			for i := range (factor - 1) * len(values) {
-				attributes[name] = append(attributes[name], strconv.Itoa(i)+strings.Map(rot13, values[i%len(values)]))
+			for _, value := range values {
+				end := len(value)
+				if at := strings.IndexByte(value, '@'); at >= 0 && c.Rewrites {
+					end = at
+				}
+				for i := range factor - 1 {
+					attributes[name] = append(attributes[name], strconv.Itoa(i)+strings.Map(rot13, value[:end])+value[end:])
+				}
+				attributes[name] = append(attributes[name], value)
 			}
-			attributes[name] = append(attributes[name], values...)
 		}
 		r.Attributes = attributes
 		grown.Allowed = append(grown.Allowed, r)

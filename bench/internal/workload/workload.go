@@ -20,6 +20,8 @@ import (
 type Case struct {
 	Engine  *engine.Engine
 	Allowed []engine.Request
+	// Rewrites says that the policy changes attributes, by checking scopes at least.
+	Rewrites bool
 }
 
 // Run makes n decisions, taking the requests in turn. A denial is an error,
@@ -44,8 +46,6 @@ type Workload struct {
 	Denied []engine.Request
 	// Native says that all steps are native ones, so SimpleSAMLphp can run them too.
 	Native bool
-	// Rewrites says that the policy changes attributes.
-	Rewrites bool
 	// MetadataFile is "" and Metadata is empty, unless the policy reads metadata.
 	MetadataFile string
 	Metadata     *metadata.Registry
@@ -60,9 +60,9 @@ func Load(root string) ([]*Workload, error) {
 		{Name: "allowlist", Native: true},
 		{Name: "denylist", Native: true},
 		{Name: "groups", Native: true},
-		{Name: "scopes", Native: true, Rewrites: true, MetadataFile: federation},
+		{Name: "scopes", Native: true, Case: Case{Rewrites: true}, MetadataFile: federation},
 		{Name: "handwritten", MetadataFile: federation},
-		{Name: "chain", Native: true, Rewrites: true, MetadataFile: federation},
+		{Name: "chain", Native: true, Case: Case{Rewrites: true}, MetadataFile: federation},
 	}
 	for _, w := range all {
 		w.dir = filepath.Join(root, w.Name)

@@ -1,0 +1,28 @@
+package engine
+
+import (
+	"github.com/celauthz/celauthz/internal/diag"
+	"github.com/celauthz/celauthz/internal/input"
+	"github.com/celauthz/celauthz/internal/textfile"
+	"github.com/celauthz/celauthz/internal/tree"
+)
+
+// UnmarshalJSON reads a request strictly: an unknown, wrongly cased or
+// repeated key is an error, and so is text that is not Unicode. An attribute
+// may be a string or a list of strings.
+func (r *Request) UnmarshalJSON(data []byte) error {
+	if err := textfile.Request.Check(int64(len(data))); err != nil {
+		return err
+	}
+	reader := tree.Reader{Source: &diag.Source{Name: "request", Text: string(data)}}
+	var in input.Request
+	reader.BorrowJSON(func(root *tree.Node) { in = input.Decode(&reader, root) })
+	if len(reader.Faults) > 0 {
+		return reader.Faults.Terse().Err()
+	}
+	*r = Request{
+		Attributes: in.Attributes, IdP: in.IdP, SP: in.SP, Time: in.Time, Context: in.Context,
+		NameID: NameID(in.NameID), Authn: Authn(in.Authn), HTTP: HTTP(in.HTTP),
+	}
+	return nil
+}

@@ -1,0 +1,50 @@
+package attrset
+
+import (
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestBehavesAsAMap(t *testing.T) {
+	var s Set
+	for seed := range uint64(200) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		names := 1 + random.IntN(3*Short)
+		draw := func() (string, []string) {
+			return strconv.Itoa(random.IntN(names)), slices.Repeat([]string{"v"}, random.IntN(3))
+		}
+		given := map[string][]string{}
+		for range names {
+			name, values := draw()
+			given[name] = values
+		}
+		original, want := maps.Clone(given), maps.Clone(given)
+		s.Reset(given)
+		shared, wantShared := Set{}, map[string][]string{}
+		for range 50 {
+			maps.DeleteFunc(want, func(_ string, values []string) bool { return len(values) == 0 })
+			name, values := draw()
+			require.Equal(t, len(want[name]), len(s.Get(name)), "seed %d", seed)
+			switch random.IntN(12) {
+			case 0:
+				require.Equal(t, want, s.Map(), "seed %d", seed)
+			case 1:
+				shared, wantShared = s.Share(), maps.Clone(want)
+			case 2, 3:
+				require.Len(t, s.Entries(), len(want), "seed %d", seed)
+				s.Replace(slices.DeleteFunc(slices.Clone(s.Entries()), func(e Entry) bool { return e.Name == name }))
+				delete(want, name)
+			default:
+				s.Store(name, values)
+				want[name] = values
+			}
+		}
+		require.Equal(t, original, given, "seed %d", seed)
+		require.True(t, maps.EqualFunc(wantShared, shared.Map(), slices.Equal), "seed %d", seed)
+	}
+}
