@@ -8,9 +8,11 @@ linters:
   exclusions:
     presets: [std-error-handling]
     rules:
-      - path: ^internal/ # a method that satisfies an interface is described there
+      - path: (^|/)internal/ # a method that satisfies an interface is described there
         linters: [revive]
         text: exported method
+      - linters: [revive] # SAML spells it IdP
+        text: "var-naming: .*IdP"
 formatters:
   enable: [gofmt, goimports]
   settings:

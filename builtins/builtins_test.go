@@ -81,7 +81,7 @@ func TestErrorsInAPlainEnvironment(t *testing.T) {
 		`pregReplace("/a/", dyn(1), "")`:       "no such overload",
 		`scopeAllowed("u@x", unknown)`:         "no metadata",
 		`scopeAllowed("u@x", dyn("idp"))`:      "no such overload",
-		`scopeAllowed("u@x", idp, "somtimes")`: "unknown hostFallback",
+		`scopeAllowed("u@x", idp, "seldom")`: "unknown hostFallback",
 		`unknown.ssoHost`:                      "did not bring",
 	} {
 		_, err := eval(t, expr)

@@ -15,7 +15,7 @@ import (
 // In each policy, ▸ marks where the one fault must be reported.
 func TestFaultsPointIntoTheFile(t *testing.T) {
 	for policy, cause := range map[string]string{
-		"steps:\n- require: true && ▸atributes.a == []":                  `did you mean "attributes"?`,
+		"steps:\n- require: true && ▸attribute.a == []":                  `did you mean "attributes"?`,
 		"steps:\n- require: '''é'' == \"é\" && ▸staff'":                  "an attribute is attributes.staff",
 		"steps:\n- require: \"\\\"a\\u00e9\\\" == \\n ▸x\"":              `unknown name "x"`,
 		"steps:\n- require: |\n    true &&\n\n      idp▸.entityId == ''": `did you mean "entityID"?`,

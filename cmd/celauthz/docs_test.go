@@ -63,7 +63,7 @@ func TestDocs(t *testing.T) {
 				case language == "yaml":
 					compilesIfPolicy(t, body)
 				case language == "go":
-					assert.True(t, strings.Contains(goExamples(t), strings.ReplaceAll(body, "\t", "")), "no example has:\n%s", body)
+					assert.Contains(t, goExamples(t), strings.ReplaceAll(body, "\t", ""))
 				case language == "cel":
 					allTrue(t, body, filepath.Join(shell.dir, "request.yaml"))
 				}

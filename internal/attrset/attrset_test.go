@@ -29,7 +29,7 @@ func TestBehavesAsAMap(t *testing.T) {
 		for range 50 {
 			maps.DeleteFunc(want, func(_ string, values []string) bool { return len(values) == 0 })
 			name, values := draw()
-			require.Equal(t, len(want[name]), len(s.Get(name)), "seed %d", seed)
+			require.Len(t, s.Get(name), len(want[name]), "seed %d", seed)
 			switch random.IntN(12) {
 			case 0:
 				require.Equal(t, want, s.Map(), "seed %d", seed)

@@ -29,8 +29,8 @@ var (
 func TestValuesStayOutUnlessAsked(t *testing.T) {
 	const head = `{"time":"2026-01-01T12:00:00Z","policy":"abc","idp":"idp","decision":`
 	failed := Entry{noon, "abc", request, engine.Decision{Step: "s", Reason: "r", Page: engine.Page{User: "secret"}, Err: errors.New("secret")}}
-	assert.Equal(t, head+`{"allowed":true,"removed":[{"step":"s","attribute":"mail","reason":"r"}]}}`+"\n", string(allowed.line(false)))
-	assert.Equal(t, head+`{"allowed":false,"step":"s","reason":"r","error":"withheld, since it may quote a value"}}`+"\n", string(failed.line(false)))
+	assert.JSONEq(t, head+`{"allowed":true,"removed":[{"step":"s","attribute":"mail","reason":"r"}]}}`, string(allowed.line(false)))
+	assert.JSONEq(t, head+`{"allowed":false,"step":"s","reason":"r","error":"withheld, since it may quote a value"}}`, string(failed.line(false)))
 
 	replayed := slices.Collect(requests.Read("log", strings.NewReader(string(allowed.line(true))+string(allowed.line(false)))))
 	require.Len(t, replayed, 2)

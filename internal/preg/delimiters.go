@@ -68,7 +68,7 @@ func closing(pattern string, from int, opener, closer byte) int {
 
 func unclosed(pattern string, start int, closer byte) error {
 	opener := diag.Printable(pattern[start : start+1])
-	if strings.Contains("^.*", opener) {
+	if strings.ContainsAny(opener, "^.*") {
 		return syntaxErrorf(start, "the pattern has no delimiters (its first character, %s, was read as one); write it between two slashes, as in /^staff$/", opener)
 	}
 	return syntaxErrorf(start, "the pattern opens with the delimiter %s and never closes; end it with %s",
@@ -81,7 +81,7 @@ func badModifier(pattern string, end, at int) error {
 	switch {
 	case strings.IndexByte(pattern[at:], pattern[end]) >= 0:
 		advice = fmt.Sprintf(`the %s before it ended the pattern, so write \%[1]s there or choose another delimiter`, closer)
-	case strings.Contains(")]}>", closer):
+	case strings.ContainsAny(closer, ")]}>"):
 		advice = "the brackets before it were read as delimiters, so write the whole pattern between two slashes"
 	case modifier == "g":
 		advice = "leave it out, as every match is replaced anyway"

@@ -20,9 +20,9 @@ func (b *batch) readJSON() error {
 	for inArray := false; ; {
 		c, err := b.skipSpace()
 		switch {
-		case err == io.EOF && inArray:
+		case errors.Is(err, io.EOF) && inArray:
 			return errors.New("invalid JSON: the list of requests is not closed")
-		case err == io.EOF:
+		case errors.Is(err, io.EOF):
 			return nil
 		case err != nil:
 			return err
@@ -54,13 +54,18 @@ func (b *batch) emitJSON(piece []byte, start diag.Pos, inArray bool) error {
 	if err := b.refuse(start, tooLarge); err != nil {
 		return err
 	}
-	for b.line == start.Line {
+	b.skipRestOf(start.Line)
+	return nil
+}
+
+// skipRestOf stops at an error, which the next read meets again.
+func (b *batch) skipRestOf(line int) {
+	for b.line == line {
 		if _, err := b.peek(); err != nil {
-			break // the caller meets it again
+			return
 		}
 		b.advance()
 	}
-	return nil
 }
 
 // opensArray tells a list of requests from a malformed line of JSON Lines.
@@ -83,7 +88,7 @@ func (b *batch) cutValue(piece []byte, inArray bool) ([]byte, error) {
 	depth, inString, escaped := 0, false, false
 	for int64(len(piece)) <= textfile.Request.Bytes {
 		c, err := b.peek()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return nil, err

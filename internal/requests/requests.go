@@ -75,10 +75,11 @@ func (b *batch) head() ([]byte, error) {
 	for size := 1; ; size = b.in.Buffered() + 1 {
 		_, err := b.in.Peek(size)
 		head, _ := b.in.Peek(b.in.Buffered()) // cannot fail: the bytes are buffered
-		if err != nil && err != io.EOF {
+		ended := errors.Is(err, io.EOF)
+		if err != nil && !ended {
 			return nil, err
 		}
-		if err != nil || len(head) >= enough || bytes.ContainsAny(bytes.TrimLeft(head, " \t\r\n"), "\r\n") {
+		if ended || len(head) >= enough || bytes.ContainsAny(bytes.TrimLeft(head, " \t\r\n"), "\r\n") {
 			return head[:min(len(head), enough)], nil
 		}
 	}

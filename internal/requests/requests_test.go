@@ -12,7 +12,8 @@ import (
 )
 
 // outline has, for each item, its line and its sp, or else its first fault's position.
-func outline(name string, r io.Reader) string {
+func outline(r io.Reader) string {
+	const name = "in"
 	var items []string
 	for item := range Read(name, r) {
 		if len(item.Faults) > 0 {
@@ -41,14 +42,14 @@ var batches = map[string]string{
 
 func TestRead(t *testing.T) {
 	for text, want := range batches {
-		assert.Equal(t, want, outline("in", strings.NewReader(text)), "%q", text)
-		assert.Equal(t, want, outline("in", iotest.OneByteReader(strings.NewReader(text))), "%q", text)
+		assert.Equal(t, want, outline(strings.NewReader(text)), "%q", text)
+		assert.Equal(t, want, outline(iotest.OneByteReader(strings.NewReader(text))), "%q", text)
 	}
 }
 
 func TestOversizedRequestCostsNoOther(t *testing.T) {
 	huge := strings.Repeat("x", 5<<20)
-	assert.Equal(t, "bad:1:1 2=b", outline("in", strings.NewReader(`{"sp": "`+huge+`"}`+"\n"+`{"sp": "b"}`)))
+	assert.Equal(t, "bad:1:1 2=b", outline(strings.NewReader(`{"sp": "`+huge+`"}`+"\n"+`{"sp": "b"}`)))
 	for item := range Read("in.yaml", strings.NewReader("sp: "+huge)) {
 		assert.ErrorContains(t, item.Faults, "the limit for a request is 4 MiB")
 	}
@@ -56,7 +57,7 @@ func TestOversizedRequestCostsNoOther(t *testing.T) {
 
 func TestReadIsAStream(t *testing.T) {
 	failing := io.MultiReader(strings.NewReader(`{"sp": "a"}`+"\n"), iotest.ErrReader(io.ErrClosedPipe))
-	assert.Equal(t, "1=a bad:2", outline("in", failing))
+	assert.Equal(t, "1=a bad:2", outline(failing))
 }
 
 func FuzzRead(f *testing.F) {

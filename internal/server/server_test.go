@@ -104,7 +104,7 @@ func TestMalformedRequests(t *testing.T) {
 	for body, cause := range map[string]string{
 		``:                                    "request:1:1: invalid JSON",
 		`null`:                                "a request must be a map",
-		`{"atributes": {}}`:                   `request:1:2: unknown key "atributes"`,
+		`{"attribute": {}}`:                   `request:1:2: unknown key "attribute"`,
 		`{"attributes": {"a": 1}}`:            "request:1:22: a value of a must be text",
 		`{"time": null, "time": null}`:        "duplicate key",
 		`{} {}`:                               "more after the end",

@@ -114,7 +114,7 @@ func New(policy *model.Policy, shapeOnly func(function, pattern string) bool) (*
 	if err != nil {
 		return nil, err
 	}
-	compiler.Define(nil, policy.Defines) // the engine reports the faults
+	_ = compiler.Define(nil, policy.Defines) // the engine reports the faults
 	s := &Surveyor{compiler: compiler, shapeOnly: shapeOnly, sources: map[string]model.Text{}, defines: map[string]*Survey{}}
 	for _, d := range policy.Defines {
 		s.sources[d.Name.Value] = d.Expr

@@ -79,7 +79,7 @@ func (p *parser) posixClass() []rune {
 
 // looksPOSIX reports whether the text after a [ has the form :…:], .….] or =…=].
 func looksPOSIX(text string) bool {
-	if text == "" || !strings.Contains(":.=", text[:1]) {
+	if text == "" || !strings.ContainsAny(text[:1], ":.=") {
 		return false
 	}
 	mark := text[0]

@@ -188,10 +188,8 @@ func (s *Searcher) result(rc int32) ([]int, error) {
 		lib.Xpcre2_get_error_message_8(s.c.tls, rc, text, 256)
 		return nil, fmt.Errorf("the match failed: %s", libc.GoString(text))
 	}
-	s.checked, s.offsets = lib.DPCRE2_NO_UTF_CHECK, s.offsets[:0]
-	for _, offset := range unsafe.Slice(at[int](lib.Xpcre2_get_ovector_pointer_8(s.c.tls, s.c.data)), 2*rc) {
-		s.offsets = append(s.offsets, offset) // "unset" reads as -1
-	}
+	found := unsafe.Slice(at[int](lib.Xpcre2_get_ovector_pointer_8(s.c.tls, s.c.data)), 2*rc) // "unset" reads as -1
+	s.checked, s.offsets = lib.DPCRE2_NO_UTF_CHECK, append(s.offsets[:0], found...)
 	return s.offsets, nil
 }
 
