@@ -73,16 +73,16 @@ func TestInAPlainEnvironment(t *testing.T) {
 
 func TestErrorsInAPlainEnvironment(t *testing.T) {
 	for expr, cause := range map[string]string{
-		`pregMatch("/(/", "")`:                 "compiling",
-		`pregMatch(["/a/", "a"], "")`:          "compiling",
-		`pregMatch("a" + "", "")`:              "delimiter",
-		`pregMatch("/a/", dyn([1]))`:           "expected a string",
-		`pregFind("/a/", dyn(1))`:              "no such overload",
-		`pregReplace("/a/", dyn(1), "")`:       "no such overload",
-		`scopeAllowed("u@x", unknown)`:         "no metadata",
-		`scopeAllowed("u@x", dyn("idp"))`:      "no such overload",
+		`pregMatch("/(/", "")`:               "compiling",
+		`pregMatch(["/a/", "a"], "")`:        "compiling",
+		`pregMatch("a" + "", "")`:            "delimiter",
+		`pregMatch("/a/", dyn([1]))`:         "expected a string",
+		`pregFind("/a/", dyn(1))`:            "no such overload",
+		`pregReplace("/a/", dyn(1), "")`:     "no such overload",
+		`scopeAllowed("u@x", unknown)`:       "no metadata",
+		`scopeAllowed("u@x", dyn("idp"))`:    "no such overload",
 		`scopeAllowed("u@x", idp, "seldom")`: "unknown hostFallback",
-		`unknown.ssoHost`:                      "did not bring",
+		`unknown.ssoHost`:                    "did not bring",
 	} {
 		_, err := eval(t, expr)
 		assert.ErrorContains(t, err, cause, expr)

@@ -54,7 +54,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	s.stopping.Store(true)
 	time.Sleep(s.config.DrainDelay)
 	listener.Close()
-	_ = <-ended // the error of a closed listener
+	s.config.Logger.Debug("no longer listening", "cause", <-ended)
 	s.drain(web, &open)
 	return nil
 }
