@@ -96,6 +96,15 @@ func TestHowTheFileIsSavedDoesNotMatter(t *testing.T) {
 	assert.Contains(t, of(strings.ReplaceAll(clean, "ann", "zo\xeb")), "-- todo: <stdin>:4: authorize:Authorize: this is not UTF-8")
 }
 
+func TestTwoSetsMayBeOneFile(t *testing.T) {
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("saml20-idp-remote.php", []byte(`<?php $metadata['a'] = ['authproc' => ['core:PHP']];`), 0o600))
+	if err := os.Symlink("saml20-idp-remote.php", "saml20-sp-remote.php"); err != nil {
+		t.Skip(err)
+	}
+	assert.Contains(t, migrated(t, run{[]string{"."}, compat.Options{Side: "idp"}}), `when: sp.entityID == "a"`)
+}
+
 func TestDebiansConfiguration(t *testing.T) {
 	const folder, secrets = "/etc/simplesamlphp", "/var/lib/simplesamlphp/secrets.inc.php"
 	testenv.Need(t, folder+"/config.php")

@@ -15,6 +15,7 @@ func followHidden(in *ssp.Installation, links []*link) {
 		for _, use := range l.Hidden {
 			reader, name := firstReader(use, l, links[i+1:])
 			if reader == nil {
+				warnOfOrder(in, use, l, links[i+1:])
 				continue
 			}
 			class, later := filter.Class(l.config), fmt.Sprintf("%s at %s", filter.Class(reader.config), in.Where(reader.config.Pos()))
@@ -23,7 +24,7 @@ func followHidden(in *ssp.Installation, links []*link) {
 				l.Stays, l.Steps = "", []filter.Step{filter.Todo(l.logins, l.config.Pos(), fmt.Sprintf(
 					"%s: it sets %s, which %s reads; set that attribute in a step, or remove this step if requests bring it", class, name, later))}
 			case filter.Presence:
-				in.Add(ssp.Difference, l.config.Pos(), "%s: it can leave %s without values, which %s takes for present; to the policy it is absent", class, name, later)
+				in.Add(ssp.Difference, l.config.Pos(), "%s: it can leave %s without values, which %s takes for present; to the policy it is absent, and if renamed replaces nothing", class, name, later)
 			case filter.First:
 				in.Add(ssp.Difference, l.config.Pos(), "%s: if it drops the first value of %s, %s finds none; the policy takes the first that is left", class, name, later)
 			}
@@ -37,7 +38,8 @@ func firstReader(use filter.Use, origin *link, later []*link) (reader *link, nam
 	names := []string{use.Attribute}
 	for _, l := range later {
 		for _, name := range names {
-			reads := l.Reads(filter.Use{Attribute: name, Aspect: use.Aspect})
+			// Even without values, a renamed attribute replaces the one that had the name.
+			reads := l.Reads(filter.Use{Attribute: name, Aspect: use.Aspect}) || use.Aspect == filter.Presence && len(l.Moves[name]) > 0
 			if !reads && len(l.Moves[name]) == 0 || origin.logins.And(l.logins).IsNone() {
 				continue
 			}
@@ -52,4 +54,16 @@ func firstReader(use filter.Use, origin *link, later []*link) (reader *link, nam
 		}
 	}
 	return nil, ""
+}
+
+// warnOfOrder reports a filter that stays, and whose attribute a later one
+// renames or drops. Run after the policy, it would release the attribute as it is.
+func warnOfOrder(in *ssp.Installation, use filter.Use, origin *link, later []*link) {
+	for _, l := range later {
+		if use.Aspect == filter.Values && (l.Limits || len(l.Moves[use.Attribute]) > 0) && !origin.logins.And(l.logins).IsNone() {
+			in.Add(ssp.Difference, origin.config.Pos(), "%s: it sets %s, which %s at %s may rename or drop; run it before the policy, or the attribute is released as it is",
+				filter.Class(origin.config), use.Attribute, filter.Class(l.config), in.Where(l.config.Pos()))
+			return
+		}
+	}
 }

@@ -78,6 +78,13 @@ func (m *machine) builtin(at Value, name string, args []Value) Value {
 	case name == "empty":
 		holds, d := truth(first)
 		return at.asBool(!holds).opened(d)
+	case name == "array_keys" && len(args) == 1 && hasKnownKeys(first):
+		keys := at.asArray(&array{})
+		m.spend(entryCost * first.Len())
+		for key := range first.Entries() {
+			keys.array.push(keyValue(at, key))
+		}
+		return keys
 	case first.Kind != String:
 	case name == "define" && len(args) == 2:
 		return m.define(first, last)

@@ -26,7 +26,7 @@ func (m *machine) eval(n *syntax.Node) Value {
 	case syntax.Array:
 		return m.arrayLiteral(n)
 	case syntax.Assign:
-		return m.assignment(n)
+		return m.assignment(n).shared()
 	case syntax.Ref:
 		return m.reference(n.Args[0], "a reference")
 	case syntax.Call:
@@ -76,6 +76,10 @@ func (m *machine) read(n *syntax.Node) Value {
 	}
 	if _, aliased := m.aliases[name.Text]; aliased {
 		return m.unknown(n, "a reference that a foreach left behind")
+	}
+	m.spend(len(m.aliases))
+	for _, a := range m.aliases {
+		a.copied = a.copied || a.array[0].Text == name.Text
 	}
 	if v := m.index(m.vars, name); v.Kind != Absent {
 		return v
@@ -172,6 +176,14 @@ func (m *machine) assignment(n *syntax.Node) Value {
 		v = m.coalesce(m.load(at).shared(), source)
 	default:
 		right := m.eval(source)
+		if n.Text == "+" && right.Kind == Array && m.load(at).Kind == Array {
+			m.modify(at, func(old Value) Value { // in place, or a file of these would take quadratic time
+				v = m.writable(old, m.at(n))
+				m.merge(v, right, merging{keep: true}, 0)
+				return v
+			})
+			return v
+		}
 		v = m.binary(n, syntax.Op(n.Text), cmp.Or(m.load(at), m.unknown(n, "a variable that this file does not set")).shared(), right)
 	}
 	v.file, v.line = m.file, int32(n.Line)

@@ -66,6 +66,8 @@ func (m *machine) simple(n *syntax.Node) {
 		m.byValue[strings.ToLower(n.Text)] = m.branches == 0
 	case syntax.Import:
 		m.imports = true
+	case syntax.Assign:
+		m.assignment(n)
 	default:
 		m.eval(n)
 	}

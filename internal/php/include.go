@@ -20,7 +20,7 @@ const includeCost = 4096
 func (m *machine) include(n *syntax.Node) Value {
 	at, written := m.at(n), m.eval(n.Args[0])
 	m.spend(includeCost)
-	known := written.Kind == String && written.Doubt() == nil
+	known := written.Kind == String && written.Doubt() == nil && !strings.Contains(written.Text, "://") // a URL may hold a password
 	name := ""
 	if known {
 		name = m.locate(written.Text)

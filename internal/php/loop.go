@@ -2,6 +2,7 @@ package php
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/celauthz/celauthz/internal/php/syntax"
 )
@@ -98,7 +99,7 @@ func (m *machine) foreachByReference(n *syntax.Node, subject Value) jump {
 	variable := n.Args[2].Args[0]
 	name := variable.VariableName()
 	at, ok := m.place(n.Args[0])
-	delete(m.aliases, name)
+	m.unbind(name)
 	if !ok || name == "" || !hasKnownKeys(subject) || mentions(n.Args[3], at[0].Text) {
 		m.reference(n.Args[0], "a foreach by reference")
 		return m.iterate(n, m.unknown(n, "a foreach"), variable, nil)
@@ -107,8 +108,43 @@ func (m *machine) foreachByReference(n *syntax.Node, subject Value) jump {
 	j := m.iterate(n, subject, variable, func(key Key) {
 		m.assign(append(at[:len(at):len(at)], keyValue(m.at(n), key)), m.load(self).shared())
 	})
-	m.aliases[name] = at
+	m.aliases[name] = &alias{array: at}
 	return j
+}
+
+// alias is the reference that a foreach leaves to the last element of an array.
+// Each copy of the array shares that element too.
+type alias struct {
+	array  path
+	copied bool
+}
+
+// unbind takes a variable away from its alias. The copies go on sharing theirs.
+func (m *machine) unbind(name string) {
+	if a := m.aliases[name]; a != nil && a.copied {
+		m.aliases["copies of "+name] = a
+	}
+	delete(m.aliases, name)
+}
+
+// writeThroughAliases puts in doubt what a write may change besides its own place.
+func (m *machine) writeThroughAliases(at path) {
+	const cause = "a reference that a foreach left behind"
+	m.spend(len(m.aliases))
+	for name, a := range m.aliases {
+		within := len(at) > len(a.array) && slices.EqualFunc(a.array, at[:len(a.array)], func(x, y Value) bool {
+			return x.Text == y.Text || y.Doubt() != nil
+		})
+		if a.copied && (within || name == at[0].Text) {
+			m.openAll(at[0].doubt(cause))
+		}
+	}
+	if a, ok := m.aliases[at[0].Text]; ok {
+		m.unbind(at[0].Text)
+		d := at[0].doubt(cause)
+		d.lasting = true
+		m.open(a.array, d)
+	}
 }
 
 // mentions reports whether code may use a variable, or may unbind any.

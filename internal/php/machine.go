@@ -23,8 +23,8 @@ type machine struct {
 	result    *File
 	vars      Value
 	constants map[string]Value
-	byValue   map[string]bool // declared functions that take no reference
-	aliases   map[string]path // variables that a foreach left pointing into an array
+	byValue   map[string]bool   // declared functions that take no reference
+	aliases   map[string]*alias // variables that a foreach left pointing into an array
 	included  map[string]bool
 	log       []change
 	branches  int // how much undecided code is around the current statement

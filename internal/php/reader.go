@@ -71,7 +71,7 @@ func (r *Reader) Read(name, text string) (file *File, err error) {
 	}()
 	m := &machine{
 		reader: r, result: file, constants: file.constants, fuel: baseFuel + fuelPerByte*len(text),
-		vars: Value{}.asArray(&array{}), byValue: map[string]bool{}, aliases: map[string]path{},
+		vars: Value{}.asArray(&array{}), byValue: map[string]bool{}, aliases: map[string]*alias{},
 		included: map[string]bool{RealPath(name): true},
 	}
 	for _, variable := range r.Arrays {

@@ -81,12 +81,7 @@ func (m *machine) open(at path, d *Doubt) {
 func (m *machine) openAll(d *Doubt) { m.vars = m.vars.opened(d) }
 
 func (m *machine) modify(at path, edit func(old Value) Value) {
-	if alias, ok := m.aliases[at[0].Text]; ok {
-		delete(m.aliases, at[0].Text)
-		d := at[0].doubt("a reference that a foreach left behind")
-		d.lasting = true
-		m.open(alias, d)
-	}
+	m.writeThroughAliases(at)
 	if m.branches > 0 {
 		m.remember(at)
 	}
@@ -188,7 +183,7 @@ func (m *machine) unset(n *syntax.Node) {
 		return
 	}
 	if len(at) == 1 && m.branches == 0 {
-		delete(m.aliases, at[0].Text)
+		m.unbind(at[0].Text)
 	}
 	m.modify(at, func(Value) Value { return Value{} })
 }

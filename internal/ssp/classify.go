@@ -23,7 +23,7 @@ func (in *Installation) slot(name string) *php.Value {
 
 // classify files what was read: by its name, or else by what it holds.
 func (in *Installation) classify(name string, file *php.File) error {
-	role, data := stem(name), configOf(file)
+	role, data := stem(name), in.configOf(file)
 	entities, isMetadata := MetadataOf(file)
 	switch {
 	case file.Fragment && in.addFragment(data):
@@ -63,18 +63,18 @@ func (in *Installation) addConfig(name, role string, file *php.File, data php.Va
 }
 
 // configOf returns what SimpleSAMLphp takes from a file of its config folder.
-func configOf(file *php.File) php.Value {
-	returned := file.Returned
+func (in *Installation) configOf(file *php.File) php.Value {
+	returned, config := file.Returned, file.Var("config")
 	switch first := returned.Get("0"); {
 	case file.Fragment && returned.Len() == 1 && first.Kind == php.Array && first.Get("class").Kind == php.Absent:
 		return first // a whole array was pasted
+	case returned.Kind == php.Array && config.Kind == php.Array && returned.Fingerprint() != config.Fingerprint() && in.loadsAs1(returned.Pos()):
 	case returned.Kind == php.Array || returned.Open != nil:
 		if returned.Maybe != nil {
 			returned.Open = returned.Maybe
 		}
 		return returned
 	}
-	config := file.Var("config")
 	config.Maybe = nil // without it, SimpleSAMLphp does not start
 	return config
 }

@@ -1,6 +1,7 @@
 package ssp
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"unicode/utf8"
@@ -12,21 +13,31 @@ import (
 
 // entities returns a set's entities. Of two with one ID, the earlier source's counts.
 func (in *Installation) entities(set string) (all []Entity) {
-	seen := map[php.Key]bool{}
+	seen := map[php.Key]*php.Doubt{} // with why the entity may be absent
 	var unread *diag.Pos
+	var unkeyed *php.Doubt // of an earlier source's entity, whose ID may be any
 	for _, file := range in.sets[set] {
 		if file.unread != nil && unread == nil {
 			unread = file.unread
 		}
 		for key, config := range file.entities.Entries() {
-			if !seen[key] {
-				seen[key] = config.Maybe == nil
-				all = append(all, Entity{Only(string(key)), config, in.unsure(file.entities, key, unread)})
+			maybe, earlier := seen[key]
+			if earlier && maybe == nil {
+				continue
 			}
+			seen[key] = config.Maybe
+			e := Entity{Only(string(key)), config, in.unsure(file.entities, key, unread)}
+			if d := cmp.Or(maybe, unkeyed); d != nil && e.Unsure == "" {
+				e.Unsure = "whether an earlier source replaces it " + in.Because(d)
+			}
+			all = append(all, e)
 		}
 		for _, l := range file.entities.Loose() {
 			if l.Value.Kind != php.Absent {
 				all = append(all, Entity{Config: l.Value, Unsure: "its entity ID " + in.Because(l.Doubt)})
+			}
+			if l.Value.Kind != php.Absent && l.Doubt.Include == "" { // an include is a gap of its own
+				unkeyed = l.Doubt
 			}
 		}
 		if d := file.entities.Open; d != nil {

@@ -58,7 +58,7 @@ func (in *Installation) filesOfSet(dir, set string) (paths []string) {
 
 // readSetFile reads a file of a source. Without a set, its content tells which.
 func (in *Installation) readSetFile(path, set string, pos diag.Pos) error {
-	if in.wasRead(path) {
+	if in.wasRead(path, cmp.Or(set, stem(path))) {
 		return nil
 	}
 	text, err := php.ReadText(path)
@@ -95,7 +95,7 @@ func (in *Installation) checkUnusedFolder() {
 	for _, set := range setNames {
 		path := find(dir, set)
 		text, _ := php.ReadText(path)
-		if in.exported[set] || text == "" || slices.ContainsFunc(in.read, func(read string) bool { return php.SamePath(read, path) }) {
+		if in.exported[set] || text == "" || in.read[readKey{php.RealPath(path), set}] {
 			continue
 		}
 		if !mayBeCopy {

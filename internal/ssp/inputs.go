@@ -103,7 +103,7 @@ func baseOf(dir string) string {
 }
 
 func (in *Installation) readInput(f input) error {
-	if slot := in.slot(stem(f.path)); in.wasRead(f.path) || f.found && slot != nil && slot.Kind != php.Absent {
+	if slot := in.slot(stem(f.path)); in.wasRead(f.path, stem(f.path)) || f.found && slot != nil && slot.Kind != php.Absent {
 		return nil
 	}
 	name, text, err := in.text(f)
@@ -117,12 +117,14 @@ func (in *Installation) readInput(f input) error {
 	return in.classify(name, file)
 }
 
-func (in *Installation) wasRead(path string) bool {
-	if slices.ContainsFunc(in.read, func(earlier string) bool { return php.SamePath(earlier, path) }) {
-		return true
-	}
-	in.read = append(in.read, path)
-	return false
+// readKey has the role too, since two sets may be links to one file.
+type readKey struct{ path, role string }
+
+func (in *Installation) wasRead(path, role string) bool {
+	key := readKey{php.RealPath(path), role}
+	was := in.read[key]
+	in.read[key] = true
+	return was
 }
 
 func (in *Installation) text(f input) (name, text string, err error) {

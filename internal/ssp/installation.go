@@ -51,12 +51,13 @@ type Installation struct {
 	Files  []*php.File
 	Chains []php.Value
 
-	options Options
-	root    string // what positions in a policy are relative to
-	base    string // what SimpleSAMLphp resolves relative paths against
-	reader  php.Reader
-	vouched map[string]bool // which of options.Ignore were of use
-	read    []string
+	options   Options
+	root      string // what positions in a policy are relative to
+	base      string // what SimpleSAMLphp resolves relative paths against
+	reader    php.Reader
+	vouched   map[string]bool // which of options.Ignore were of use
+	read      map[readKey]bool
+	loadedAs2 []diag.Pos
 
 	config, authsources, metarefresh php.Value
 	fragments                        []php.Value // chains that belong to nothing
@@ -79,6 +80,7 @@ type setFile struct {
 	entities php.Value
 	unread   *diag.Pos
 	feed     bool // metarefresh writes it
+	onDemand bool // MDQ cannot list its entities, so no export has them
 }
 
 // Read reads folders and files; "-" is standard input.
@@ -87,7 +89,7 @@ func Read(paths []string, options Options) (*Installation, error) {
 		return nil, errors.New("nothing to migrate: name an installation's folder, or files")
 	}
 	in := &Installation{
-		options: options, vouched: map[string]bool{},
+		options: options, vouched: map[string]bool{}, read: map[readKey]bool{},
 		sets: map[string][]setFile{}, exported: map[string]bool{}, maps: map[string]php.Value{},
 	}
 	in.reader.Vouched = in.vouches
@@ -103,6 +105,7 @@ func Read(paths []string, options Options) (*Installation, error) {
 	}
 	in.chooseSide(sides)
 	in.chooseRelease()
+	in.checkLoading()
 	for _, ignored := range options.Ignore {
 		if !in.vouched[ignored] {
 			in.Add(Warning, diag.Pos{}, "--ignore-include %s matches no include or metadata source", ignored)

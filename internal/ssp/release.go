@@ -43,6 +43,27 @@ func (in *Installation) chooseRelease() {
 	}
 }
 
+// loadsAs1 reports whether the files are known to be loaded as up to 2.2, at a
+// place where that changed. If it is not known yet, the later way is taken.
+func (in *Installation) loadsAs1(at diag.Pos) bool {
+	installed, _ := in.installedRelease()
+	major := cmp.Or(in.options.Version, installed.Major)
+	if major == 0 {
+		in.loadedAs2 = append(in.loadedAs2, at)
+	}
+	return major == 1 || installed.Major == 2 && installed.Minor < 3
+}
+
+// checkLoading reports where that guess may have been wrong.
+func (in *Installation) checkLoading() {
+	if _, only2 := in.signsOfRelease(); only2 && in.Release.Major == 2 {
+		return
+	}
+	for _, at := range in.loadedAs2 {
+		in.Gaps = append(in.Gaps, Gap{Pos: at, Text: "SimpleSAMLphp goes by this only since 2.3; give --ssp-version"})
+	}
+}
+
 func (in *Installation) assumeRelease(only2 bool) {
 	const changes = "It decides whether saml:FilterScopes falls back on the IdP's host always (1) or only for an IdP without scopes (2), " +
 		"whether core:ScopeFromAttribute cuts at the last @ (1) or the first (2), and which options exist"
@@ -79,7 +100,7 @@ func (in *Installation) hasSetting(keys ...php.Key) bool {
 }
 
 var (
-	wordsOf1 = []string{"core:StatisticsWithAttribute", "core:AttributeRealm"}
+	wordsOf1 = []string{"core:AttributeRealm"}
 	wordsOf2 = []string{
 		"core:AttributeConditionalAdd", "core:AttributeDump", "saml:SubjectID", "saml:PairwiseID", "saml:ScopedIssuer",
 		"%precondition", "%merge", "%regex", "nameIsRegex", "allowNonScoped", "spEntityIDs", "allow_reauthentication", "show_user_attribute",

@@ -116,7 +116,7 @@ func (in *Installation) chooseSide(sides [2]side) {
 	}
 	for _, set := range []string{chosen.local, chosen.remote} {
 		if in.exported[set] {
-			in.Add(Assumed, diag.Pos{}, "%s.json holds all entities of that set, from every source", set)
+			in.Add(Assumed, diag.Pos{}, "%s.json holds all entities of that set, from every source that can list them", set)
 		}
 	}
 }

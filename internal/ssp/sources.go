@@ -76,11 +76,11 @@ func (in *Installation) readSource(source, kind php.Value) error {
 	switch dir := source.Get("directory"); {
 	case kind.Kind == php.Unknown:
 	case kind.Text == "xml", kind.Text == "mdq", kind.Text == "mdx":
-		in.addUnlisted(pos, false)
+		in.addUnlisted(setFile{unread: &pos, onDemand: kind.Text != "xml"})
 		in.Add(Warning, pos, "this metadata source was not read: SAML XML holds no chains. Give its entities to --metadata when you run the policy")
 	case kind.Text == "serialize" && in.isFeedOutput(in.resolve(dir.Text)):
 		in.sourceDirs = append(in.sourceDirs, in.resolve(dir.Text))
-		in.addUnlisted(pos, true)
+		in.addUnlisted(setFile{unread: &pos, feed: true})
 	case !kind.IsSet(), kind.Text == "flatfile", kind.Text == "directory":
 		return in.readFlatSource(source, kind.Text == "directory")
 	default:
@@ -90,19 +90,23 @@ func (in *Installation) readSource(source, kind php.Value) error {
 	return nil
 }
 
-func (in *Installation) addUnlisted(pos diag.Pos, feed bool) {
+func (in *Installation) addUnlisted(source setFile) {
 	for _, set := range []string{idpRemote, spRemote} {
-		if !in.exported[set] {
-			in.sets[set] = append(in.sets[set], setFile{unread: &pos, feed: feed})
+		if !in.exported[set] || source.onDemand {
+			in.sets[set] = append(in.sets[set], source)
 		}
 	}
-	if feed {
-		in.Add(Assumed, pos, "this metadata source, which could not be read, holds only what metarefresh wrote")
+	if source.feed {
+		in.Add(Assumed, *source.unread, "this metadata source, which could not be read, holds only what metarefresh wrote")
 	}
 }
 
 func (in *Installation) readFlatSource(source php.Value, perSet bool) error {
-	location := cmp.Or(source.Get("file"), source.Get("directory"), in.config.Get("metadatadir"))
+	file := source.Get("file")
+	if file.Kind == php.String && in.loadsAs1(file.Pos()) {
+		file = php.Value{}
+	}
+	location := cmp.Or(file, source.Get("directory"), in.config.Get("metadatadir"))
 	if d := location.Doubt(); d != nil {
 		in.doubtSource("the place of this metadata", location.Pos(), d)
 	}
@@ -110,7 +114,7 @@ func (in *Installation) readFlatSource(source php.Value, perSet bool) error {
 		return nil
 	}
 	path := in.resolve(cmp.Or(location.Text, "metadata"))
-	if source.Get("file").Kind == php.String {
+	if file.Kind == php.String {
 		return in.readSetFile(path, "", location.Pos())
 	}
 	in.sourceDirs = append(in.sourceDirs, path)
@@ -120,7 +124,7 @@ func (in *Installation) readFlatSource(source php.Value, perSet bool) error {
 	case location.Kind == php.Absent && errors.Is(err, fs.ErrNotExist):
 		in.Add(Warning, diag.Pos{File: path}, "there is no such folder, so no entity's own chain was read from it")
 	case in.isFeedOutput(path):
-		in.addUnlisted(location.Pos(), true)
+		in.addUnlisted(setFile{unread: new(location.Pos()), feed: true})
 	default:
 		text := fmt.Sprintf("this metadata folder may hold chains, and cannot be read (%v); %s", err, sourceRemedy(path))
 		in.unreadable(Gap{Pos: cmp.Or(location.Pos(), diag.Pos{File: path}), Text: text}, path, setNames...)

@@ -31,6 +31,8 @@ type Flow struct {
 	Hidden []Use
 	// Moves gives the new names of the attributes that it renames or copies.
 	Moves map[string][]string
+	// Limits says that it drops the attributes that it does not name.
+	Limits bool
 
 	reads []Use
 	names []*preg.Regexp // it asks whether attributes with such names are present

@@ -53,6 +53,7 @@ func attributeLimit(f *filter) {
 // limit adds the steps for an allowance, and returns them for further settings.
 func (f *filter) limit(a allowance) []Step {
 	first := len(f.Steps)
+	f.Limits = true
 	whole := unique(a.whole)
 	var order model.Set
 	var partial []string

@@ -33,7 +33,7 @@ func (f *filter) limitByMetadata(fallback allowance) {
 func (f *filter) todoForUnread() {
 	if f.in.Side == ssp.IdP && f.in.Unlisted != nil && f.logins.SPs.Except {
 		f.Steps = append(f.Steps, Todo(f.logins, *f.in.Unlisted, f.class+
-			": it releases what each SP asks for in its metadata, and this source of SPs was not read; give saml20-sp-remote as JSON, or write their limits by hand"))
+			": it releases what each SP asks for in its metadata, and this source of SPs was not read; write their limits by hand or, unless it is MDQ, give saml20-sp-remote as JSON"))
 	}
 	for _, side := range []struct {
 		*releases
