@@ -29,7 +29,7 @@ func manyGroups() engine.Request {
 
 // linear are passes over all the groups, and all true.
 var linear = []string{
-	`!g.exists(v, v == "x")`, `g.all(i, v, i >= 0)`, `!pregMatch(["/x$/", "/^y/i"], g)`, `g.all(v, v.matches("^CN=[a-z]+-[0-9]+,"))`,
+	`g.all(v, g != [] && g != ["x"])`, `!g.exists(v, v == "x")`, `g.all(i, v, i >= 0)`, `!pregMatch(["/x$/", "/^y/i"], g)`, `g.all(v, v.matches("^CN=[a-z]+-[0-9]+,"))`,
 	`size(g.map(v, pregReplace("/,.*/", "", v))) > 0`, `g.all(v, size(pregFind("/^CN=([^,]+)/", v)) == 2)`,
 	`size(g.map(v, v.lowerAscii().split(",")[0])) > 0`, `sets.contains(g, g)`, `sets.equivalent(g, g.distinct())`, `g.sort() == g`,
 	`size(g.join(";")) > 0`, `size(g.transformMapEntry(i, v, {v: i})) > 0`, `size(g.map(v, [v]).flatten()) > 0`, `!("x" in context.groups)`,

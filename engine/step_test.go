@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/celauthz/celauthz/engine"
+	"github.com/celauthz/celauthz/metadata"
 )
 
 func TestStepsChangeAttributes(t *testing.T) {
@@ -120,4 +121,20 @@ func TestGuardedStepsRunInOrder(t *testing.T) {
 		require.Error(t, d.Err, entities)
 		assert.Equal(t, step, d.Step, entities)
 	}
+}
+
+func TestJSONTypesInTheContextAreWhatTheyStandFor(t *testing.T) {
+	for _, data := range []any{
+		map[string]any{"n": []any{json.Number("1")}}, map[string][]json.Number{"n": {"1.0"}}, json.RawMessage(`{"n": [1]}`), map[string][]int{"n": {1}},
+	} {
+		d := decide(t, "steps: [forbid: 'context.data.n[0] == 1']", engine.Request{Context: map[string]any{"data": data}})
+		assert.False(t, d.Allowed, "%T", data)
+		assert.NoError(t, d.Err, "%T", data)
+	}
+}
+
+func TestEntityAttributesWithoutValuesAreAbsent(t *testing.T) {
+	const absent = `!has(idp.entityAttributes.n) && !("n" in idp.entityAttributes) && idp.entityAttributes.n == []`
+	assert.True(t, decide(t, "steps: [require: '"+absent+"']", engine.Request{IdP: &metadata.Entity{EntityAttributes: attributes{"n": {}}}}).Allowed)
+	assert.True(t, decide(t, "steps: [require: size(idp.entityAttributes) == 0]", request(t, `{"idp": {"entityAttributes": {"n": []}}}`)).Allowed)
 }

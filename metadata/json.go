@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"time"
 )
 
@@ -58,6 +59,7 @@ func (e *Entity) readField(in *jsonReader, key string) (err error) {
 		e.SSO, err = in.text()
 	case "entityAttributes":
 		e.EntityAttributes, err = readMap(in, in.texts)
+		maps.DeleteFunc(e.EntityAttributes, func(_ string, values []string) bool { return len(values) == 0 })
 	case "registrationAuthority":
 		e.RegistrationAuthority, err = in.text()
 	case "errorURL":

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -197,10 +198,20 @@ func (p parser) text(n *tree.Node, what string) model.Text {
 
 // texts reads a list of texts, or a single one.
 func (p parser) texts(n *tree.Node, what string) (texts []model.Text) {
-	for _, item := range tree.OneOrMore(n) {
+	for _, item := range p.values(n) {
 		texts = append(texts, p.text(item, what))
 	}
 	return texts
+}
+
+// commaList is a list that lacks its brackets. A distinguished name has "=", and a pattern starts with no letter.
+var commaList = regexp.MustCompile(`^\pL[^=]*,[^=]*$`)
+
+func (p parser) values(n *tree.Node) []*tree.Node {
+	if n.Plain && commaList.MatchString(n.Value) {
+		p.Errorf(n, "YAML reads this as one value; write [%s] for several, or put it in quotes", n.Value)
+	}
+	return p.Values(n)
 }
 
 func (p parser) located(n *tree.Node) model.Text {

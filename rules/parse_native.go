@@ -76,26 +76,16 @@ func (p parser) rule(e tree.Entry) model.Rule {
 }
 
 func (p parser) ruleValues(n *tree.Node, attribute string) (values []model.Text) {
-	items := tree.OneOrMore(n)
-	for i, item := range items {
+	for _, item := range p.values(n) {
 		switch {
 		case item.Kind == tree.Bool:
 			p.Errorf(item, "the rule for %s has a boolean as its value; write %q if the text is meant", attribute, item.Value)
 		case !item.IsScalar():
 			p.Mismatch(item, "the rule for "+attribute, "a pattern or a value")
-		case n.Flow && i > 0 && splitsName(items[i-1], item):
-			p.Errorf(items[i-1], "inside [ ], YAML splits a distinguished name at its commas; put each value in quotes")
-			return values
 		}
 		values = append(values, p.located(item))
 	}
 	return values
-}
-
-// splitsName recognises the parts of [CN=Staff,DC=example].
-func splitsName(a, b *tree.Node) bool {
-	return a.Plain && b.Plain && strings.Contains(a.Value, "=") && strings.Contains(b.Value, "=") &&
-		a.Pos.Line == b.Pos.Line && b.Pos.Column == a.Pos.Column+len([]rune(a.Value))+len(",")
 }
 
 func (p parser) filterScopes(n *tree.Node) (f model.FilterScopes) {

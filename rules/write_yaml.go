@@ -86,7 +86,7 @@ func (w *yamlWriter) expr(key, expr string) {
 }
 
 func (w *yamlWriter) oneOrMore(key string, texts []string) {
-	if len(texts) == 1 {
+	if len(texts) == 1 && !commaList.MatchString(texts[0]) {
 		w.text(key, texts[0])
 	} else {
 		w.list(key, texts)

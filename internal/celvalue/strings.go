@@ -73,6 +73,21 @@ func Names(byName map[string][]string) []string {
 	return names
 }
 
+// Find and Contains take an entry without values for absent.
+func (a Attributes) Find(key ref.Val) (ref.Val, bool) {
+	if name, ok := key.(types.String); ok && len(a.ByName[string(name)]) == 0 {
+		return nil, false
+	}
+	return a.Mapper.Find(key)
+}
+
+func (a Attributes) Contains(key ref.Val) ref.Val {
+	if name, ok := key.(types.String); ok {
+		return types.Bool(len(a.ByName[string(name)]) > 0)
+	}
+	return a.Mapper.Contains(key)
+}
+
 func (a Attributes) Iterator() traits.Iterator {
 	return List(Names(a.ByName)).(traits.Lister).Iterator()
 }

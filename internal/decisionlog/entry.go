@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/celauthz/celauthz/engine"
+	"github.com/celauthz/celauthz/internal/textfile"
 	"github.com/celauthz/celauthz/metadata"
 )
 
@@ -45,20 +46,25 @@ type removal struct {
 func (e Entry) line(values bool) []byte {
 	head := heading{e.Time.UTC(), e.Policy, entityID(e.Request.IdP), entityID(e.Request.SP)}
 	if values {
-		line, err := json.Marshal(struct {
-			heading
-			Decision engine.Decision `json:"decision"`
-			Request  engine.Request  `json:"request"`
-		}{head, e.Decision, e.Request})
+		line, err := marshal(head, e.Decision, &e.Request)
+		if textfile.Request.Check(int64(len(line))) != nil { // a replay needs only the request
+			line, err = marshal(head, outlineOf(e.Decision), &e.Request)
+		}
 		if err == nil { // Go reads some times that it will not write; their decisions still get a line
-			return append(line, '\n')
+			return line
 		}
 	}
-	line, _ := json.Marshal(struct { // cannot fail: text, and the clock's time
+	line, _ := marshal(head, outlineOf(e.Decision), nil) // cannot fail: text, and the clock's time
+	return line
+}
+
+func marshal[D engine.Decision | outline](head heading, decision D, request *engine.Request) ([]byte, error) {
+	line, err := json.Marshal(struct {
 		heading
-		Decision outline `json:"decision"`
-	}{head, outlineOf(e.Decision)})
-	return append(line, '\n')
+		Decision D               `json:"decision"`
+		Request  *engine.Request `json:"request,omitempty"`
+	}{head, decision, request})
+	return append(line, '\n'), err
 }
 
 func entityID(e *metadata.Entity) string {

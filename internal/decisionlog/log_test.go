@@ -39,6 +39,14 @@ func TestValuesStayOutUnlessAsked(t *testing.T) {
 	assert.NotEmpty(t, replayed[1].Faults, "a line without values is no empty request")
 }
 
+func TestALargeDecisionCanBeReplayed(t *testing.T) {
+	large := allowed
+	large.Decision.Removed = slices.Repeat(allowed.Decision.Removed, 40_000)
+	replayed := slices.Collect(requests.Read("log", strings.NewReader(string(large.line(true)))))
+	require.Len(t, replayed, 1)
+	assert.Equal(t, request, replayed[0].Request)
+}
+
 func TestRotation(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "log")
 	require.NoError(t, os.WriteFile(path, []byte("earlier\n"), 0o600))

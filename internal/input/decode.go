@@ -49,7 +49,7 @@ func Attributes(r *tree.Reader, n *tree.Node) map[string][]string {
 	}
 	space := make([]string, count)
 	for _, e := range r.Map(n, "attributes") {
-		items := tree.OneOrMore(e.Value)
+		items := r.Values(e.Value)
 		values := space[:len(items):len(items)]
 		space = space[len(items):]
 		for i, item := range items {

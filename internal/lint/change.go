@@ -26,7 +26,7 @@ func (l *linter) filterScopes(step model.Step, a model.FilterScopes) {
 
 func (l *linter) keep(a model.Keep) {
 	all := l.surveyor.Expression(a.All)
-	if l.inspect(all, keeps); all.ChecksScopes {
+	if l.inspect(all, keeps); all.ChecksScopes && !all.Bypassed {
 		l.flow.checkedAll = l.number
 	}
 	var names []model.Text
@@ -36,7 +36,7 @@ func (l *linter) keep(a model.Keep) {
 	l.listed(names)
 	for _, b := range a.Attributes {
 		s := l.surveyor.Expression(b.Expr)
-		if l.inspect(s, keeps); s.ChecksScopes {
+		if l.inspect(s, keeps); s.ChecksScopes && !s.Bypassed {
 			l.checkScopes(b.Name.Value)
 		} else {
 			l.setTested(b.Name.Value, false)

@@ -2,6 +2,7 @@ package lint
 
 import (
 	"fmt"
+	"regexp"
 
 	"github.com/celauthz/celauthz/internal/celtext"
 	"github.com/celauthz/celauthz/internal/lint/survey"
@@ -14,10 +15,12 @@ func (l *linter) gate(s *survey.Survey, sign survey.Sign, expr model.Text) {
 	l.decide(s, sign, func() []string { return l.entities(expr) })
 	l.vacuous(s, sign)
 	l.passed(s, sign)
-	if sign == survey.With && s.NamesIdP == survey.With && l.flow == l.trunk && len(l.entities(expr)) == 1 {
+	if s.NamesIdP == sign && l.flow == l.trunk && (sign == survey.With && len(l.entities(expr)) == 1 || sign == survey.Against && otherIdP.MatchString(expr.Value)) {
 		l.scopes.oneIdP = true
 	}
 }
+
+var otherIdP = regexp.MustCompile(`^\s*idp\.entityID\s*!=\s*("[^"]*"|'[^']*')\s*$`)
 
 // passed notes what holds of the users that a gate lets through.
 func (l *linter) passed(s *survey.Survey, sign survey.Sign) {

@@ -14,7 +14,7 @@ var grammar = map[string][]string{
 	"B": {
 		`true`, `false`, `has(attributes.a)`, `has(sp.entityID)`, `has(http.path)`, `context.flag`, `context.missing`, `dyn(1)`,
 		`(<B> && <B>)`, `(<B> || <B>)`, `(<B> || <B> || <B>)`, `!(<B>)`, `(<B> ? <B> : <B>)`, `(<B> == <B>)`,
-		`(<T> == <T>)`, `(<T> != <T>)`, `(<T> < <T>)`, `(<L> == <L>)`, `(<I> == <I>)`, `(<I> != <I>)`, `(<I> < <I>)`, `(<I> <= <I>)`,
+		`(<T> == <T>)`, `(<T> != <T>)`, `(<T> < <T>)`, `(<L> == <L>)`, `(<L> != [])`, `(<I> == <I>)`, `(<I> != <I>)`, `(<I> < <I>)`, `(<I> <= <I>)`,
 		`(<I> > <I>)`, `(<I> >= <I>)`, `(<I> < 1.5)`, `(<T> in <L>)`, `(<T> in attributes)`, `(<T> in ["a", "b", ""])`, `(<T> in {"a": 1})`,
 		`<T>.startsWith(<T>)`, `<T>.endsWith(<T>)`, `<T>.endsWith(<T> + <T>)`, `<T>.contains(<T>)`, `<T>.matches(<T>)`, `<T>.matches("^a.*$")`,
 		`<L>.exists(x, x in ["a", "", "a-value-of-many-bytes"])`, `<L>.exists(x, y in ["a", "é"])`, `<L>.all(x, x in ["a", "b"])`,

@@ -40,6 +40,12 @@ func (p *planner) operator(e ast.Expr, name string, args []ast.Expr) code {
 		return then(plan[[]string](p, args[0]), func(values []string) int64 { return int64(len(values)) })
 	case name == operators.Add && p.are(args, texts, texts):
 		return binary(plan[[]string](p, args[0]), plan[[]string](p, args[1]), joinLists)
+	case (name == operators.Equals || name == operators.NotEquals) && p.isTexts(args[0]) && p.isTexts(args[1]):
+		equal := binary(plan[[]string](p, args[0]), plan[[]string](p, args[1]), equalLists)
+		if name == operators.NotEquals {
+			return not(equal)
+		}
+		return equal
 	case name == overloads.EndsWith && isCall(args[1], operators.Add) && p.are(args, text, text) && p.are(operands(args[1]), text, text):
 		return p.endsWithJoined(args[0], operands(args[1]))
 	case p.are(args, text, text) && textOperators[name] != nil:
@@ -144,6 +150,23 @@ func (p *planner) index(args []ast.Expr) code {
 		return p.attributeOf(args[0], plan[string](p, args[1]))
 	}
 	return nil
+}
+
+// isTexts also knows [], whose type the checker may leave open.
+func (p *planner) isTexts(e ast.Expr) bool {
+	return p.is(e, texts) || e.Kind() == ast.ListKind && e.AsList().Size() == 0
+}
+
+func equalLists(f *Frame, a, b []string) (bool, error) {
+	if len(a) != len(b) {
+		return false, nil
+	}
+	for i := range a {
+		if !f.Meter.Spend(perNode+scanning(a[i])) || a[i] != b[i] {
+			return false, f.Meter.Err()
+		}
+	}
+	return true, nil
 }
 
 func joinLists(f *Frame, a, b []string) ([]string, error) {

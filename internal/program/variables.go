@@ -41,7 +41,7 @@ var variables = map[string]variable{
 		return types.Timestamp{Time: f.Time.UTC()}, nil
 	})},
 	"context": {typ: types.NewMapType(types.StringType, types.DynType), read: fn[ref.Val](func(f *Frame) (ref.Val, error) {
-		return types.NewStringInterfaceMap(types.DefaultTypeAdapter, f.Context), nil
+		return celvalue.Context(f.Context), nil
 	})},
 }
 

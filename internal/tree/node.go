@@ -34,6 +34,7 @@ type Node struct {
 	Kind Kind
 	// Plain is set for a YAML scalar without quotes, and Flow for a YAML list in brackets.
 	Plain, Flow bool
+	swallows    bool // a plain scalar has taken in a line that looks like a list's item
 	// Value is a scalar as it was spelt: 007 stays 007.
 	Value   string
 	Items   []*Node

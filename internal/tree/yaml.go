@@ -93,6 +93,7 @@ func (c *converter) convert(y *yaml.Node, depth int) measured {
 	tagged := c.hasTag(y, m.node.Pos)
 	if y.Kind == yaml.ScalarNode {
 		scalar(m.node, y)
+		m.node.swallows = m.node.Plain && swallowsItem(c.cursor.textAt(m.node.Pos), y.Value)
 		if at, message := falseSpace(y.Value); at >= 0 && m.node.Plain {
 			return c.refuse(y, "%s", message)
 		}

@@ -51,10 +51,24 @@ func (w *walker) call(e ast.Expr, sign Sign, use Use) {
 	case "matches", "startsWith", "endsWith", "contains":
 		w.match(function, args[1], args[0], sign)
 	case "scopeAllowed":
-		w.found.ChecksScopes = true
+		w.found.ChecksScopes = w.found.ChecksScopes || w.global(args[1]) != "sp"
+		w.found.Bypassed = w.found.Bypassed || sign == Against
 		w.walkEach(args, sign)
+	case operators.LogicalOr:
+		w.alternatives(args, sign)
 	default:
 		w.walkEach(args, sign)
+	}
+}
+
+// alternatives notes one that takes a value for what it says, whichever IdP sent it.
+func (w *walker) alternatives(terms []ast.Expr, sign Sign) {
+	admits := func(t Test) bool { return t.Sign == With && word.MatchString(t.Constants[0].Value) }
+	for _, term := range terms {
+		tests, values, idps := len(w.found.Tests), w.values, w.idps
+		if w.walk(term, sign, Values); sign == With && w.values > values && w.idps == idps {
+			w.found.Bypassed = w.found.Bypassed || slices.ContainsFunc(w.found.Tests[tests:], admits)
+		}
 	}
 }
 

@@ -87,6 +87,8 @@ type Survey struct {
 	References []Reference
 	// ChecksScopes is set if it holds values against the IdP's scopes.
 	ChecksScopes bool
+	// Bypassed is set if it can hold for a value that fails that check.
+	Bypassed bool
 	// NamesIdP is how the expression takes it that the IdP is one that it names.
 	NamesIdP Sign
 	// Always is With or Against if no request changes the outcome.

@@ -17,6 +17,8 @@ type walker struct {
 	locals []local
 	// particulars counts what may tell one value from another: words, and other variables.
 	particulars int
+	// values counts the uses of value, and idps those of idp and of definitions, which may read it.
+	values, idps int
 }
 
 type readKey struct {
@@ -97,6 +99,11 @@ func (w *walker) identifier(e ast.Expr, sign Sign, use Use) {
 		w.particulars++
 	}
 	define := w.Definition(name)
+	if name == "value" {
+		w.values++
+	} else if name == "idp" || define != nil {
+		w.idps++
+	}
 	if define == nil {
 		w.found.ReadsRequest = w.found.ReadsRequest || name != "" && name != "name"
 		return
@@ -104,6 +111,7 @@ func (w *walker) identifier(e ast.Expr, sign Sign, use Use) {
 	w.found.ReadsRequest = w.found.ReadsRequest || define.ReadsRequest
 	w.found.References = append(w.found.References, Reference{define, sign})
 	w.found.ChecksScopes = w.found.ChecksScopes || define.ChecksScopes
+	w.found.Bypassed = w.found.Bypassed || define.Bypassed && sign == With
 	w.namesIdP(sign * define.NamesIdP)
 	for _, read := range define.Reads {
 		if read.Sign *= sign; read.Use == Result {
