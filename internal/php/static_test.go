@@ -2,13 +2,14 @@ package php
 
 import (
 	"fmt"
-	"os"
 	"os/exec"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/celauthz/celauthz/internal/testenv"
 )
 
 // show writes a value compactly: "?" is unknown, "~" may be anything else, and
@@ -83,10 +84,7 @@ func TestStatic(t *testing.T) {
 
 // TestStaticCasesAreRight has PHP itself confirm the expected values.
 func TestStaticCasesAreRight(t *testing.T) {
-	if _, err := exec.LookPath("php"); err != nil {
-		require.NotEqual(t, "1", os.Getenv("CELAUTHZ_TEST_ALL"), "php is not installed")
-		t.Skip("php is not installed")
-	}
+	testenv.Need(t, "php")
 	script := `<?php error_reporting(0);
 		function show($v) {
 			if (!is_array($v)) return is_string($v) ? "'$v'" : json_encode($v);

@@ -3,12 +3,13 @@ package preg
 import (
 	"bytes"
 	"encoding/json"
-	"os"
 	"os/exec"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/celauthz/celauthz/internal/testenv"
 )
 
 // Bytes travel to and from PHP as base64.
@@ -22,8 +23,7 @@ type phpAnswer struct {
 
 func askPHP(t *testing.T, questions []phpQuestion) []phpAnswer {
 	if exec.Command("php", "-r", `exit(PHP_MAJOR_VERSION === 8 && PHP_MINOR_VERSION === 2 && PCRE_VERSION_MINOR <= 42 ? 0 : 1);`).Run() != nil {
-		require.NotEqual(t, "1", os.Getenv("CELAUTHZ_TEST_ALL"), "PHP 8.2 is not installed")
-		t.Skip("PHP 8.2 is not installed")
+		testenv.Missing(t, "PHP 8.2")
 	}
 	input, err := json.Marshal(questions)
 	require.NoError(t, err)
