@@ -45,6 +45,12 @@ func (m *machine) call(n *syntax.Node) Value {
 	if name == "eval" || name == "extract" || name == "parse_str" && len(args) == 1 {
 		m.openAll(result.Open)
 	}
+	switch name {
+	case "define":
+		m.define(m.at(n), args)
+	case "eval":
+		m.mayDefine(result.Open)
+	}
 	if len(args) > 0 && safe {
 		return cmp.Or(m.builtin(m.at(n), name, args), result)
 	}
@@ -86,8 +92,6 @@ func (m *machine) builtin(at Value, name string, args []Value) Value {
 		}
 		return keys
 	case first.Kind != String:
-	case name == "define" && len(args) == 2:
-		return m.define(first, last)
 	case name == "defined":
 		return m.defined(at, first.Text)
 	case name == "dirname":
@@ -99,25 +103,6 @@ func (m *machine) builtin(at Value, name string, args []Value) Value {
 		}
 		m.spend(len(parts))
 		return m.concat(at, parts[min(1, len(parts)):]...)
-	}
-	return Value{}
-}
-
-// define keeps a constant's first value, as PHP does.
-func (m *machine) define(name, v Value) Value {
-	if _, ok := m.constants[name.Text]; !ok {
-		if m.branches > 0 {
-			v = v.opened(name.doubt("a constant that is defined under a condition"))
-		}
-		m.constants[name.Text] = v
-	}
-	return Value{}
-}
-
-func (m *machine) defined(at Value, name string) Value {
-	v, ok := m.constants[name]
-	if ok && v.Doubt() == nil || !ok && m.result.selfContained {
-		return at.asBool(ok)
 	}
 	return Value{}
 }

@@ -2,7 +2,6 @@ package php
 
 import (
 	"cmp"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -85,35 +84,6 @@ func (m *machine) read(n *syntax.Node) Value {
 		return v
 	}
 	return m.unknown(n, "a variable that this file does not set")
-}
-
-func (m *machine) constant(n *syntax.Node) Value {
-	at, name := m.at(n), strings.TrimPrefix(n.Text, `\`)
-	switch strings.ToUpper(name) {
-	case "TRUE":
-		return at.asBool(true)
-	case "FALSE":
-		return at.asBool(false)
-	case "NULL":
-		return at.as(Null, "")
-	case "__FILE__":
-		return at.as(String, RealPath(*m.file))
-	case "__DIR__":
-		return at.as(String, filepath.Dir(RealPath(*m.file)))
-	}
-	if v, ok := m.constants[name]; ok {
-		return v.shared()
-	}
-	if v, ok := predefined[name]; ok {
-		return at.as(v.Kind, v.Text)
-	}
-	return m.unknown(n, "a constant that these files do not define")
-}
-
-var predefined = map[string]Value{
-	"DIRECTORY_SEPARATOR": {Kind: String, Text: "/"},
-	"PHP_EOL":             {Kind: String, Text: "\n"},
-	"PHP_INT_MAX":         {Kind: Int, Text: "9223372036854775807"},
 }
 
 func (m *machine) member(n *syntax.Node) Value {

@@ -41,6 +41,7 @@ func (m *machine) include(n *syntax.Node) Value {
 		d.Include = name
 	}
 	m.openAll(d)
+	m.mayDefine(d)
 	return at.asUnknown(d)
 }
 
@@ -84,9 +85,8 @@ func (m *machine) enter(at Value, name string, once bool) (Value, error) {
 	}
 	m.depth++
 	parser := syntax.File(name, text)
-	v := m.run(name, parser.Statements())
+	v := m.run(name, parser)
 	m.depth--
-	m.result.Warnings = append(m.result.Warnings, parser.Warnings...)
 	if v.Kind == Absent {
 		v = at.as(Int, "1")
 	}

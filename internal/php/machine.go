@@ -1,7 +1,6 @@
 package php
 
 import (
-	"iter"
 	"strings"
 
 	"github.com/celauthz/celauthz/internal/diag"
@@ -74,11 +73,15 @@ func (m *machine) join(a, b Value, d *Doubt) Value {
 }
 
 // run evaluates a file's statements, and returns what the file returns.
-func (m *machine) run(name string, statements iter.Seq[*syntax.Node]) Value {
+func (m *machine) run(name string, parser *syntax.Parser) Value {
 	outer := m.frame
 	m.frame = frame{file: &name}
-	if m.block(statements) != syntax.Return && m.returned.Kind != Absent && m.returned.Maybe == nil {
+	if m.block(parser.Statements()) != syntax.Return && m.returned.Kind != Absent && m.returned.Maybe == nil {
 		m.returned.Maybe = m.mayReturn
+	}
+	m.result.Warnings = append(m.result.Warnings, parser.Warnings...)
+	if parser.Definer != 0 && m.result.hoisted == nil {
+		m.result.hoisted = Value{file: &name, line: int32(parser.Definer)}.doubt("a function that may define constants")
 	}
 	returned := m.returned
 	m.frame = outer

@@ -1,6 +1,7 @@
 package php
 
 import (
+	"cmp"
 	"maps"
 
 	"github.com/celauthz/celauthz/internal/diag"
@@ -16,7 +17,8 @@ type Reader struct {
 	Before *File
 	// Arrays are the variables that start as empty arrays.
 	Arrays []string
-	// SelfContained says that no constant is defined by code that was not read.
+	// SelfContained says that none of the file's constants is defined by code outside it
+	// that was not read.
 	SelfContained bool
 }
 
@@ -31,9 +33,10 @@ type File struct {
 	Replaced []Replaced
 	Warnings []diag.Fault
 
-	vars          Value
-	constants     map[string]Value
-	selfContained bool
+	vars      Value
+	constants map[string]Value
+	definer   *Doubt // code that is not followed, and may have defined any constant
+	hoisted   *Doubt // a function that may do so wherever it is declared
 }
 
 // Replaced is an array entry that was lost because its key was used again.
@@ -50,15 +53,26 @@ func (f *File) Vars() Value { return f.vars }
 
 // Read evaluates PHP, a fragment of it, or JSON. The text must be decoded; the
 // name is for positions and for finding includes.
-func (r *Reader) Read(name, text string) (file *File, err error) {
-	file = &File{selfContained: r.SelfContained, constants: map[string]Value{}}
+func (r *Reader) Read(name, text string) (*File, error) {
 	if isJSON(text) {
-		file.Fragment = true
-		file.Returned, err = readJSON(name, text)
-		return file, err
+		returned, err := readJSON(name, text)
+		return &File{Returned: returned, Fragment: true}, err
 	}
+	file, err := r.evaluate(name, text, nil)
+	if err == nil && file.hoisted != nil {
+		// A function can be called above its declaration, so its doubt holds from the start.
+		return r.evaluate(name, text, file.hoisted)
+	}
+	return file, err
+}
+
+func (r *Reader) evaluate(name, text string, definer *Doubt) (file *File, err error) {
+	file = &File{constants: map[string]Value{}, definer: definer}
 	if r.Before != nil {
 		maps.Copy(file.constants, r.Before.constants)
+		if !r.SelfContained {
+			file.definer = cmp.Or(definer, r.Before.definer)
+		}
 	}
 	defer func() {
 		switch r := recover().(type) {
@@ -78,11 +92,10 @@ func (r *Reader) Read(name, text string) (file *File, err error) {
 		m.vars.array.set(Key(variable), Value{file: &name}.asArray(&array{}))
 	}
 	parser := syntax.Pasted(name, text)
-	file.Returned = m.run(name, parser.Statements())
+	file.Returned = m.run(name, parser)
 	if m.vars.Open != nil && m.vars.Open.lasting {
 		file.Returned = file.Returned.opened(m.vars.Open)
 	}
 	file.vars, file.Untagged = m.vars, !syntax.HasTag(text)
-	file.Warnings = append(file.Warnings, parser.Warnings...)
 	return file, parser.Err()
 }

@@ -27,6 +27,7 @@ var symbols = strings.Fields(`=> , [ ] ( ) ; === !== <=> **= ... <<= >>= ??= ?->
 	%= &= |= ^= -> :: << >> ** ?? { } = . + - * / % < > ! ? : & | ^ ~ @ $`)
 
 func (p *Parser) next() {
+	p.noteDefiner()
 	p.skipSpace()
 	t := token{offset: p.at, line: p.line}
 	switch rest := p.src[p.at:]; {

@@ -20,11 +20,14 @@ const (
 type Parser struct {
 	// Warnings are slips that were read as what they must have meant.
 	Warnings []diag.Fault
+	// Definer is the first line, in a skipped body, that may define a constant, or 0.
+	Definer int
 
 	name, src string
 	at, line  int // where the next token is looked for
 	tok       token
 	depth     int
+	bodies    int // how many skipped bodies are around the token
 	fragments bool
 	err       error
 }
@@ -142,36 +145,5 @@ func (p *Parser) leave() { p.depth-- }
 func (p *Parser) checkChain(length int) {
 	if length > maxChain {
 		p.failAt(p.tok.offset, "too many operators in a row: the limit is %d", maxChain)
-	}
-}
-
-// skipGroup passes over brackets and what they hold, and reports whether a
-// "&" was among it.
-func (p *Parser) skipGroup(opener, closer string) (hasRef bool) {
-	start := p.tok.offset
-	p.expect(opener)
-	for open := 1; open > 0; p.next() {
-		switch {
-		case p.tok.kind == end:
-			p.failAt(start, "PHP syntax: this %q is never closed", opener)
-		case p.is(opener):
-			open++
-		case p.is(closer):
-			open--
-		case p.is("&"):
-			hasRef = true
-		}
-	}
-	return hasRef
-}
-
-// skipTo passes over tokens up to one of the given symbols.
-func (p *Parser) skipTo(symbols ...string) {
-	for ; p.tok.kind != end; p.next() {
-		for _, s := range symbols {
-			if p.is(s) {
-				return
-			}
-		}
 	}
 }

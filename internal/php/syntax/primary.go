@@ -106,11 +106,7 @@ func (p *Parser) closure(line int) *Node {
 			}
 		}
 	}
-	if p.skipTo("{", "=>"); p.accept("=>") {
-		p.expression(binding["="])
-	} else {
-		p.skipGroup("{", "}")
-	}
+	p.skipBody()
 	return n
 }
 
@@ -127,8 +123,7 @@ func (p *Parser) construction(line int) *Node {
 		n.Args = append(n.Args, p.arguments()...)
 	}
 	if anonymous {
-		p.skipTo("{")
-		p.skipGroup("{", "}")
+		p.skipBody()
 	}
 	return n
 }

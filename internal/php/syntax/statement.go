@@ -129,14 +129,12 @@ func (p *Parser) function(line int) *Node {
 	if p.skipGroup("(", ")") {
 		n.Op = Block
 	}
-	p.skipTo("{")
-	p.skipGroup("{", "}")
+	p.skipBody()
 	return n
 }
 
 func (p *Parser) class(line int) *Node {
-	p.skipTo("{")
-	p.skipGroup("{", "}")
+	p.skipBody()
 	return node(Block, line)
 }
 
