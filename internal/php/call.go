@@ -42,14 +42,13 @@ func (m *machine) call(n *syntax.Node) Value {
 			m.lend(arg, result.Open)
 		}
 	}
-	if name == "eval" || name == "extract" || name == "parse_str" && len(args) == 1 {
-		m.openAll(result.Open)
-	}
-	switch name {
-	case "define":
+	switch {
+	case name == "define":
 		m.define(m.at(n), args)
-	case "eval":
-		m.mayDefine(result.Open)
+	case name == "eval":
+		m.runUnread(result.Open)
+	case name == "extract", name == "parse_str" && len(args) == 1:
+		m.openAll(result.Open)
 	}
 	if len(args) > 0 && safe {
 		return cmp.Or(m.builtin(m.at(n), name, args), result)

@@ -40,8 +40,7 @@ func (m *machine) include(n *syntax.Node) Value {
 		d = at.doubt("an include that cannot be read (%v)", err)
 		d.Include = name
 	}
-	m.openAll(d)
-	m.mayDefine(d)
+	m.runUnread(d)
 	return at.asUnknown(d)
 }
 

@@ -81,11 +81,18 @@ func (m *machine) run(name string, parser *syntax.Parser) Value {
 	}
 	m.result.Warnings = append(m.result.Warnings, parser.Warnings...)
 	if parser.Definer != 0 && m.result.hoisted == nil {
-		m.result.hoisted = Value{file: &name, line: int32(parser.Definer)}.doubt("a function that may define constants")
+		m.result.hoisted = &Doubt{Pos: diag.Pos{File: name, Line: parser.Definer}, Cause: "a function that may define constants"}
 	}
 	returned := m.returned
 	m.frame = outer
 	return returned
+}
+
+// runUnread stands for code that runs here but cannot be read: it may set any
+// variable, and define any constant.
+func (m *machine) runUnread(d *Doubt) {
+	m.openAll(d)
+	m.mayDefine(d)
 }
 
 var superglobals = strings.Fields("GLOBALS _SERVER _ENV _GET _POST _COOKIE _FILES _REQUEST _SESSION")
