@@ -38,9 +38,10 @@ func scopeAllowed(args ...ref.Val) ref.Val {
 			return types.WrapErr(err)
 		}
 	}
-	check := scope.Allowed
+	var checker scope.Checker
+	check := checker.Allowed
 	if len(args) > 3 && args[3] == types.True {
-		check = scope.AllowedIgnoringCase
+		check = checker.AllowedIgnoringCase
 	}
 	idp, err := celvalue.EntityOf(args[1])
 	if err != nil {

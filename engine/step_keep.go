@@ -75,7 +75,7 @@ func (v *valueFilter) whyDropped(r *run) string {
 	if r.Refused.IdP == nil {
 		return v.reason
 	}
-	return r.refusals.explain(r.Refused)
+	return r.refusals.explain(&r.Scopes, r.Refused)
 }
 
 // refusals words why scopes were refused. It keeps the texts, since the same
@@ -87,12 +87,12 @@ type refusals struct {
 	texts    map[string]string
 }
 
-func (r *refusals) explain(check program.ScopeCheck) string {
+func (r *refusals) explain(checker *scope.Checker, check program.ScopeCheck) string {
 	const maxKept = 256
 	if check == r.last {
 		return r.lastText
 	}
-	r.draft = scope.AppendRefusal(r.draft[:0], check.IdP, check.Fallback)
+	r.draft = checker.AppendRefusal(r.draft[:0], check.IdP, check.Fallback)
 	text, known := r.texts[string(r.draft)]
 	if !known {
 		if r.texts == nil || len(r.texts) == maxKept {

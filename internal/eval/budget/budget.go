@@ -46,6 +46,15 @@ func (m *Meter) Spend(units int64) bool {
 	return m.ready >= 0 || m.Poll()
 }
 
+// Pay is Spend for a caller that returns the error. The meter must not be nil.
+func (m *Meter) Pay(units int64) error {
+	m.ready -= units
+	if m.ready < 0 {
+		m.Poll()
+	}
+	return m.err
+}
+
 // Poll looks at the context now, and reports whether work may go on.
 func (m *Meter) Poll() bool {
 	left := m.reserve + m.ready

@@ -5,7 +5,9 @@ import (
 	"errors"
 	"flag"
 	"slices"
+	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -131,6 +133,26 @@ func TestAgreesWithPCRE2(t *testing.T) {
 		ordinary += checkAgainstPCRE2(t, sources, g.replacement()+"<$1|$2>", subjects)
 	}
 	assert.Greater(t, ordinary, *patterns/2, "most patterns should reach the linear matcher")
+}
+
+// A scan passes over what cannot begin a match, and takes guessed bytes at one
+// step. So each short text is tried after bytes to pass over, and inside a long subject.
+func TestShortcutsAgreeWithPCRE2(t *testing.T) {
+	needPCRE2(t)
+	texts := []string{""}
+	for i := 0; utf8.RuneCountInString(texts[i]) < 3; i++ {
+		for _, char := range "ab \n\x00é" {
+			texts = append(texts, texts[i]+string(char))
+		}
+	}
+	var subjects []string
+	for _, text := range texts {
+		subjects = append(subjects, "xx"+text, "  "+text, "ababa"+text+"ab", "xxababab"+text)
+	}
+	for _, source := range strings.Fields(`/ab/ /\bab/ /\Bab/ /^ab/m /a$/m /a$/ /a\n/ /a\z/ /b/ /^a|ba/ /(?:a*b|x\0)\n/
+		/aé/ /aé/u /éa/u /[^x]a/u /a.b/ /ababaab/ /^ababa.ab/ /abababab$/i /abababé/u /baba\0/`) {
+		checkAgainstPCRE2(t, []string{source}, "", subjects)
+	}
 }
 
 func FuzzAgreesWithPCRE2(f *testing.F) {

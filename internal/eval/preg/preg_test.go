@@ -63,12 +63,12 @@ func TestALimitIsAnErrorAndNeverNoMatch(t *testing.T) {
 	hard := mustCompile(t, `/^(a+)+\1$/`)
 	_, err = hard.Match(nil, long[len(long)-40:])
 	assert.ErrorIs(t, err, pcre2.ErrLimit)
-	_, err = NewSet(mustCompile(t, `/b/`), hard).MatchAny(nil, []string{long[len(long)-40:], "c"})
+	_, err = NewSet(mustCompile(t, `/b/`), hard).Match(nil, long[len(long)-40:], "c")
 	assert.ErrorIs(t, err, pcre2.ErrLimit)
 }
 
-// The pattern has a million states, so the table is emptied under the searches.
-func TestSearchesShareABoundedTable(t *testing.T) {
+// The pattern has a million states, so they are dropped under the searches.
+func TestSearchesShareBoundedStates(t *testing.T) {
 	r := mustCompile(t, `/a[ab]{20}$/`)
 	var searches sync.WaitGroup
 	for seed := range uint64(4) {

@@ -44,18 +44,28 @@ func joinDFAs(members []*Regexp) *linear.DFA {
 	return linear.NewDFA(patterns...)
 }
 
-// Match reports whether any pattern matches subject. It fails only if none
+// Match reports whether any pattern matches any subject. It fails only if none
 // matched and one could not tell.
-func (s *Set) Match(m *budget.Meter, subject string) (bool, error) {
+func (s *Set) Match(m *budget.Meter, subjects ...string) (bool, error) {
 	if s.bytes != nil {
-		if ok, err := s.bytes.Match(m, subject); ok || err != nil {
+		if ok, err := s.bytes.Match(m, subjects...); ok || err != nil {
 			return ok, err
 		}
 	}
 	if s.utf == nil && s.rest == nil {
 		return false, nil
 	}
-	return s.matchOthers(m, subject)
+	var failure error
+	for _, subject := range subjects {
+		ok, err := s.matchOthers(m, subject)
+		if ok || m.Err() != nil {
+			return ok, err
+		}
+		if failure == nil {
+			failure = err
+		}
+	}
+	return false, failure
 }
 
 func (s *Set) matchOthers(m *budget.Meter, subject string) (bool, error) {
@@ -71,22 +81,6 @@ func (s *Set) matchOthers(m *budget.Meter, subject string) (bool, error) {
 	for _, r := range s.rest {
 		ok, err := r.Match(m, subject)
 		if ok || m.Err() != nil {
-			return ok, err
-		}
-		if failure == nil {
-			failure = err
-		}
-	}
-	return false, failure
-}
-
-// MatchAny reports whether any pattern matches any subject. It fails only if
-// none matched and one could not tell.
-func (s *Set) MatchAny(m *budget.Meter, subjects []string) (bool, error) {
-	var failure error
-	for _, subject := range subjects {
-		ok, err := s.Match(m, subject)
-		if ok || err != nil && m.Err() != nil {
 			return ok, err
 		}
 		if failure == nil {

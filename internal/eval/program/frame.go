@@ -19,6 +19,7 @@ type Frame struct {
 	facts.ReadOnly
 	Name, Value string
 	Meter       budget.Meter
+	Scopes      scope.Checker
 	// Refused is the last scope check that failed, to explain a removal.
 	Refused ScopeCheck
 	// Room is for the lists that expressions make. They last until the next Start.
@@ -53,14 +54,6 @@ func (f *Frame) Start(ctx context.Context, units int64) {
 		f.root.Activation = activation{f}
 		f.exec = &f.root
 	}
-}
-
-// spend charges the meter, and returns its error if it refuses.
-func (f *Frame) spend(units int64) error {
-	if f.Meter.Spend(units) {
-		return nil
-	}
-	return f.Meter.Err()
 }
 
 // activation lets a planned node find its Frame from inside cel-go's interpreter.

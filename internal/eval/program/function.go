@@ -123,7 +123,7 @@ func newAppFunction(env *cel.Env, f Function) (*appFunction, cel.EnvOption, erro
 func (a *appFunction) call(f *Frame, args []ref.Val) (ref.Val, error) {
 	// What the func costs is unknown, so the context is looked at before each call.
 	f.Meter.Poll()
-	if err := f.spend(10*perCall + copying(&f.Meter, args)); err != nil {
+	if err := f.Meter.Pay(10*perCall + copying(&f.Meter, args)); err != nil {
 		return nil, err
 	}
 	var in []reflect.Value

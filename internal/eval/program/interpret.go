@@ -84,7 +84,7 @@ func (n nodeCopier) call(e ast.Expr) ast.Expr {
 // container is a child from which a field or an element is read. A record may have to make it.
 func (n nodeCopier) container(e ast.Expr) ast.Expr {
 	return n.placeholder(e, unary(plan[ref.Val](n.planner, e), func(f *Frame, v ref.Val) (ref.Val, error) {
-		return v, f.spend(recordPrice(v))
+		return v, f.Meter.Pay(recordPrice(v))
 	}))
 }
 
@@ -104,7 +104,7 @@ func (n nodeCopier) item(e ast.Expr) ast.Expr {
 func (n nodeCopier) key(e ast.Expr) ast.Expr {
 	return n.placeholder(e, unary(plan[ref.Val](n.planner, e), func(f *Frame, key ref.Val) (ref.Val, error) {
 		s, _ := key.(types.String)
-		return key, f.spend(scanning(string(s)))
+		return key, f.Meter.Pay(scanning(string(s)))
 	}))
 }
 

@@ -30,7 +30,7 @@ func (p *planner) libraryCall(e ast.Expr, name string, args []ast.Expr) code {
 	planned := func() code {
 		p.cost += perCall
 		return unary(all(planEach[ref.Val](p, args)), func(f *Frame, args []ref.Val) (ref.Val, error) {
-			if err := f.spend(price(&f.Meter, args)); err != nil {
+			if err := f.Meter.Pay(price(&f.Meter, args)); err != nil {
 				return nil, err
 			}
 			v, err := result(invoke(args...))
@@ -105,7 +105,7 @@ func (p *planner) linearCall(name string, args []ast.Expr) code {
 		return p.compareSets(args[0], args[1], false)
 	case name == "sets.equivalent":
 		return binary(plan[[]string](p, args[0]), plan[[]string](p, args[1]), func(f *Frame, a, b []string) (bool, error) {
-			if err := f.spend(2 * (hashing(a) + hashing(b))); err != nil {
+			if err := f.Meter.Pay(2 * (hashing(a) + hashing(b))); err != nil {
 				return false, err
 			}
 			return newStringSet(a).holds(b, false) && newStringSet(b).holds(a, false), nil
@@ -120,14 +120,14 @@ func (p *planner) compareSets(setExpr, itemsExpr ast.Expr, some bool) fn[bool] {
 		set = fixed(c.asSet())
 	} else {
 		set = unary(plan[[]string](p, setExpr), func(f *Frame, values []string) (*stringSet, error) {
-			if err := f.spend(hashing(values)); err != nil {
+			if err := f.Meter.Pay(hashing(values)); err != nil {
 				return nil, err
 			}
 			return newStringSet(values), nil
 		})
 	}
 	return binary(set, plan[[]string](p, itemsExpr), func(f *Frame, set *stringSet, items []string) (bool, error) {
-		if err := f.spend(hashing(items)); err != nil {
+		if err := f.Meter.Pay(hashing(items)); err != nil {
 			return false, err
 		}
 		return set.holds(items, some), nil
@@ -135,7 +135,7 @@ func (p *planner) compareSets(setExpr, itemsExpr ast.Expr, some bool) fn[bool] {
 }
 
 func distinct(f *Frame, values []string) ([]string, error) {
-	if err := f.spend(hashing(values) + int64(len(values))*perStringMade); err != nil {
+	if err := f.Meter.Pay(hashing(values) + int64(len(values))*perStringMade); err != nil {
 		return nil, err
 	}
 	seen := make(map[string]struct{}, len(values))
@@ -164,7 +164,7 @@ func compileRE2(pattern string) (re2, error) {
 
 func (p *planner) matches(subject, patternExpr ast.Expr) fn[bool] {
 	pattern := unary(plan[string](p, patternExpr), func(f *Frame, pattern string) (re2, error) {
-		if err := f.spend(re2Price(pattern)); err != nil {
+		if err := f.Meter.Pay(re2Price(pattern)); err != nil {
 			return re2{}, err
 		}
 		return compileRE2(pattern)
@@ -177,7 +177,7 @@ func (p *planner) matches(subject, patternExpr ast.Expr) fn[bool] {
 		pattern = fixed(re)
 	}
 	return binary(plan[string](p, subject), pattern, func(f *Frame, subject string, re re2) (bool, error) {
-		if err := f.spend(perCall + re.perByte*int64(len(subject))); err != nil {
+		if err := f.Meter.Pay(perCall + re.perByte*int64(len(subject))); err != nil {
 			return false, err
 		}
 		return re.MatchString(subject), nil

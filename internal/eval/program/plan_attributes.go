@@ -14,7 +14,7 @@ import (
 // attribute reads an attribute whose name is a constant.
 func attribute(name string) fn[[]string] {
 	cost := perLookup + int64(len(name))/bytesPerUnit
-	return func(f *Frame) ([]string, error) { return f.Attributes.Get(name), f.spend(cost) }
+	return func(f *Frame) ([]string, error) { return f.Attributes.Get(name), f.Meter.Pay(cost) }
 }
 
 // attributeOf reads from any map of lists. A name that a map of attributes
@@ -22,11 +22,11 @@ func attribute(name string) fn[[]string] {
 func (p *planner) attributeOf(operand ast.Expr, name fn[string]) fn[[]string] {
 	if p.global(operand) == "attributes" {
 		return unary(name, func(f *Frame, name string) ([]string, error) {
-			return f.Attributes.Get(name), f.spend(perLookup + scanning(name))
+			return f.Attributes.Get(name), f.Meter.Pay(perLookup + scanning(name))
 		})
 	}
 	return as[[]string](binary(plan[ref.Val](p, operand), name, func(f *Frame, v ref.Val, name string) (ref.Val, error) {
-		if err := f.spend(perCall + scanning(name)); err != nil {
+		if err := f.Meter.Pay(perCall + scanning(name)); err != nil {
 			return nil, err
 		}
 		switch m := v.(type) {
@@ -41,7 +41,7 @@ func (p *planner) attributeOf(operand ast.Expr, name fn[string]) fn[[]string] {
 
 // attributeNames is what a loop over attributes ranges over.
 func attributeNames(f *Frame) ([]string, error) {
-	if err := f.spend(int64(f.Attributes.Len()) * perSorted); err != nil {
+	if err := f.Meter.Pay(int64(f.Attributes.Len()) * perSorted); err != nil {
 		return nil, err
 	}
 	return celvalue.Names(f.Attributes.Map()), nil

@@ -48,7 +48,7 @@ func (p *planner) builtin(name string, args []ast.Expr) code {
 
 func (p *planner) side(value ast.Expr, of func(string) string) fn[string] {
 	return unary(plan[string](p, value), func(f *Frame, value string) (string, error) {
-		return of(value), f.spend(scanning(value))
+		return of(value), f.Meter.Pay(scanning(value))
 	})
 }
 
@@ -66,9 +66,14 @@ func (p *planner) pregMatch(patternExpr, subjectExpr ast.Expr) fn[bool] {
 			return set.Match(&f.Meter, subject)
 		})
 	}
-	return unary(oneOrMore(p.plan(subjectExpr)), func(f *Frame, subjects []string) (bool, error) {
-		return set.MatchAny(&f.Meter, subjects)
-	})
+	subjects := oneOrMore(p.plan(subjectExpr))
+	return func(f *Frame) (bool, error) { // as authorize writes it
+		values, err := subjects(f)
+		if err != nil {
+			return false, err
+		}
+		return set.Match(&f.Meter, values...)
+	}
 }
 
 // matchAny matches patterns that are known only at run time.
@@ -80,7 +85,7 @@ func matchAny(f *Frame, patterns, subjects []string) (bool, error) {
 			return true, nil
 		}
 		failure = cmp.Or(failure, err)
-		if err := f.spend(perNode); err != nil {
+		if err := f.Meter.Pay(perNode); err != nil {
 			return false, err
 		}
 	}
@@ -93,7 +98,7 @@ func matchOne(f *Frame, pattern string, subjects []string) (bool, error) {
 		return false, failure
 	}
 	for _, subject := range subjects {
-		if err := f.spend(perNode); err != nil {
+		if err := f.Meter.Pay(perNode); err != nil {
 			return false, err
 		}
 		matched, err := re.Match(&f.Meter, subject)

@@ -138,7 +138,7 @@ func (p *planner) collect(c ast.ComprehensionExpr, testExpr, itemExpr ast.Expr) 
 		const maxReserved = 256
 		collected := f.Room.Take(min(len(values), maxReserved))
 		for _, value := range values {
-			if err := f.spend(loop.cost); err != nil {
+			if err := f.Meter.Pay(loop.cost); err != nil {
 				return nil, err
 			}
 			*variable = value

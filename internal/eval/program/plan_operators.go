@@ -140,7 +140,7 @@ func (p *planner) membership(args []ast.Expr) code {
 		return nil
 	}
 	return binary(plan[string](p, args[0]), plan[[]string](p, args[1]), func(f *Frame, value string, list []string) (bool, error) {
-		if err := f.spend(int64(len(list)) * (1 + scanning(value))); err != nil {
+		if err := f.Meter.Pay(int64(len(list)) * (1 + scanning(value))); err != nil {
 			return false, err
 		}
 		return slices.Contains(list, value), nil
@@ -212,7 +212,7 @@ var textOperators = map[string]func(a, b fn[string]) code{
 	overloads.EndsWith:   textTest(strings.HasSuffix),
 	overloads.Contains: func(a, b fn[string]) code {
 		return binary(a, b, func(f *Frame, whole, part string) (bool, error) {
-			if err := f.spend(perLookup + int64(len(whole))); err != nil {
+			if err := f.Meter.Pay(perLookup + int64(len(whole))); err != nil {
 				return false, err
 			}
 			return strings.Contains(whole, part), nil
@@ -220,7 +220,7 @@ var textOperators = map[string]func(a, b fn[string]) code{
 	},
 	operators.Add: func(a, b fn[string]) code {
 		return binary(a, b, func(f *Frame, x, y string) (string, error) {
-			if err := f.spend(perItem + int64(len(x)+len(y))*budget.PerByteMade); err != nil {
+			if err := f.Meter.Pay(perItem + int64(len(x)+len(y))*budget.PerByteMade); err != nil {
 				return "", err
 			}
 			return x + y, nil
@@ -231,7 +231,7 @@ var textOperators = map[string]func(a, b fn[string]) code{
 // recased works on bytes, as PHP does: cel-go would replace those that are not UTF-8.
 func recased(text fn[string], change func(string) string) fn[string] {
 	return unary(text, func(f *Frame, text string) (string, error) {
-		if err := f.spend(perItem + int64(len(text))*budget.PerByteMade); err != nil {
+		if err := f.Meter.Pay(perItem + int64(len(text))*budget.PerByteMade); err != nil {
 			return "", err
 		}
 		return change(text), nil
@@ -254,9 +254,17 @@ func (p *planner) endsWithJoined(whole ast.Expr, parts []ast.Expr) fn[bool] {
 // textTest plans a test that reads no more than the shorter string.
 func textTest(test func(a, b string) bool) func(a, b fn[string]) code {
 	return func(a, b fn[string]) code {
-		return binary(a, b, func(f *Frame, x, y string) (bool, error) {
-			if err := f.spend(min(scanning(x), scanning(y))); err != nil {
+		return fn[bool](func(f *Frame) (bool, error) {
+			x, err := a(f)
+			if err != nil {
 				return false, err
+			}
+			y, err := b(f)
+			if err != nil {
+				return false, err
+			}
+			if !f.Meter.Spend(min(scanning(x), scanning(y))) {
+				return false, f.Meter.Err()
 			}
 			return test(x, y), nil
 		})

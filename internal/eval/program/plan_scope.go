@@ -53,16 +53,16 @@ func (p *planner) entity(e ast.Expr) fn[*metadata.Entity] {
 }
 
 func checkScope(f *Frame, value string, c ScopeCheck, ignoreCase bool) (allowed bool, err error) {
-	if err := f.spend(scopePrice(value, c.IdP)); err != nil {
+	if err := f.Meter.Pay(scopePrice(value, c.IdP)); err != nil {
 		return false, err
 	}
 	if ignoreCase {
-		if err := f.spend(loweringPrice(value, c.IdP)); err != nil {
+		if err := f.Meter.Pay(loweringPrice(value, c.IdP)); err != nil {
 			return false, err
 		}
-		allowed, err = scope.AllowedIgnoringCase(value, c.IdP, c.Fallback)
+		allowed, err = f.Scopes.AllowedIgnoringCase(value, c.IdP, c.Fallback)
 	} else {
-		allowed, err = scope.Allowed(value, c.IdP, c.Fallback)
+		allowed, err = f.Scopes.Allowed(value, c.IdP, c.Fallback)
 	}
 	if !allowed && err == nil {
 		f.Refused = c

@@ -49,24 +49,29 @@ func (s *stringSet) slotOf(value string) *uint32 {
 }
 
 // fingerprint hashes a string's length, its first sixteen bytes and its last eight.
-func fingerprint(s string) uint64 {
+func fingerprint(text string) uint64 {
 	const golden = 0x9e3779b97f4a7c15
-	n := len(s)
+	b := []byte(text)
+	sum := uint64(len(b))
 	switch {
-	case n >= 16:
-		return ((word(s)*golden^word(s[8:]))*golden ^ word(s[n-8:]) + uint64(n)) * golden
-	case n > 0:
-		return (uint64(s[0])<<24 | uint64(s[n/2])<<16 | uint64(s[n-1])<<8 | uint64(n)) * golden
+	case len(b) >= 16:
+		sum += 3*bytesorder.LittleEndian.Uint64(b) + 5*bytesorder.LittleEndian.Uint64(b[8:]) + 9*bytesorder.LittleEndian.Uint64(b[len(b)-8:])
+	case len(b) > 0:
+		sum += uint64(b[0])<<16 + uint64(b[len(b)-1])<<8
 	}
-	return 0
+	return sum * golden
 }
 
-func word(s string) uint64 { return bytesorder.LittleEndian.Uint64([]byte(s[:8])) }
-
-// mayHave is false for nearly all fingerprints of values that the set lacks.
-func (s *stringSet) mayHave(fingerprint uint64) bool {
-	bit := fingerprint >> (s.shift & 63)
-	return s.fingerprints[bit/64]&(1<<(bit%64)) != 0
+// skipAbsent returns the values from the first that may be in the set.
+func (s *stringSet) skipAbsent(values []string) []string {
+	fingerprints, shift := s.fingerprints, s.shift&63
+	for i, value := range values {
+		bit := fingerprint(value) >> shift
+		if fingerprints[bit/64]&(1<<(bit%64)) != 0 {
+			return values[i:]
+		}
+	}
+	return nil
 }
 
 func (s *stringSet) has(value string) bool { return *s.slotOf(value) != 0 }
@@ -74,7 +79,7 @@ func (s *stringSet) has(value string) bool { return *s.slotOf(value) != 0 }
 // holds reports whether the set has some of the items, or else all of them.
 func (s *stringSet) holds(items []string, some bool) bool {
 	for _, item := range items {
-		if (s.mayHave(fingerprint(item)) && s.has(item)) == some {
+		if s.has(item) == some {
 			return some
 		}
 	}
@@ -83,17 +88,14 @@ func (s *stringSet) holds(items []string, some bool) bool {
 
 // hasAny reports whether any of the values is in the set, and pays as it goes.
 func (s *stringSet) hasAny(f *Frame, values ...string) (bool, error) {
-	if err := f.spend(int64(len(values)) * perNode); err != nil {
+	if err := f.Meter.Pay(int64(len(values)) * perNode); err != nil {
 		return false, err
 	}
-	for _, value := range values {
-		if !s.mayHave(fingerprint(value)) {
-			continue
+	for rest := s.skipAbsent(values); len(rest) > 0; rest = s.skipAbsent(rest[1:]) {
+		if !f.Meter.Spend(perLookup + scanning(rest[0])) {
+			return false, f.Meter.Err()
 		}
-		if err := f.spend(perLookup + scanning(value)); err != nil {
-			return false, err
-		}
-		if s.has(value) {
+		if s.has(rest[0]) {
 			return true, nil
 		}
 	}

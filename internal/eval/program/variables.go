@@ -91,7 +91,7 @@ func entityVariable(variableName string, data func(*Frame) *metadata.Entity) var
 			if entity == nil || entity.IsReference() {
 				return failing(f)
 			}
-			if err := f.spend(price(entity)); err != nil {
+			if err := f.Meter.Pay(price(entity)); err != nil {
 				return nil, err
 			}
 			return celvalue.AppendScopes(f.Room.Take(len(entity.Scopes)), entity), nil

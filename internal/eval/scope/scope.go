@@ -51,9 +51,13 @@ var (
 	errNoMetadata = errors.New("cannot check a scope: there is no metadata for the IdP")
 )
 
+// Checker checks values. It keeps the host of the last endpoint that it read,
+// since all values of a request come from one IdP. The zero Checker is ready.
+type Checker struct{ endpoint, host string }
+
 // Allowed reports whether the IdP may assert the value. One without a scope
 // claims nothing, and is allowed.
-func Allowed(value string, idp *metadata.Entity, fallback Fallback) (bool, error) {
+func (c *Checker) Allowed(value string, idp *metadata.Entity, fallback Fallback) (bool, error) {
 	at := strings.IndexByte(value, '@')
 	if at < 0 {
 		return true, nil
@@ -67,12 +71,12 @@ func Allowed(value string, idp *metadata.Entity, fallback Fallback) (bool, error
 			return true, nil
 		}
 	}
-	return within(vouchingHost(idp, fallback), scope), nil
+	return within(c.vouchingHost(idp, fallback), scope), nil
 }
 
-// AllowedIgnoringCase is [Allowed] with scopes and the host compared as DNS
+// AllowedIgnoringCase is Allowed with scopes and the host compared as DNS
 // names are: A to Z equal a to z, and no other letters equal each other.
-func AllowedIgnoringCase(value string, idp *metadata.Entity, fallback Fallback) (bool, error) {
+func (c *Checker) AllowedIgnoringCase(value string, idp *metadata.Entity, fallback Fallback) (bool, error) {
 	_, scope, scoped := strings.Cut(value, "@")
 	if !scoped {
 		return true, nil
@@ -86,7 +90,7 @@ func AllowedIgnoringCase(value string, idp *metadata.Entity, fallback Fallback) 
 			return true, nil
 		}
 	}
-	return within(fold.ASCII(vouchingHost(idp, fallback)), lowered), nil
+	return within(fold.ASCII(c.vouchingHost(idp, fallback)), lowered), nil
 }
 
 // ignoringCase returns the scope to hold against one that has been lowered.
@@ -117,17 +121,21 @@ func within(host, domain string) bool {
 	return domain != "" && found && (labels == "" || strings.HasSuffix(labels, "."))
 }
 
-func vouchingHost(idp *metadata.Entity, fallback Fallback) string {
+func (c *Checker) vouchingHost(idp *metadata.Entity, fallback Fallback) string {
 	if fallback == Never || fallback == Undeclared && len(idp.Scopes) > 0 {
 		return ""
 	}
-	return idp.SSOHost()
+	if c.endpoint != idp.SSO {
+		c.endpoint = idp.SSO
+		c.host = idp.SSOHost()
+	}
+	return c.host
 }
 
 // AppendRefusal appends why Allowed was false: what the IdP may assert instead.
-func AppendRefusal(out []byte, idp *metadata.Entity, fallback Fallback) []byte {
+func (c *Checker) AppendRefusal(out []byte, idp *metadata.Entity, fallback Fallback) []byte {
 	const maxListed = 10
-	host := vouchingHost(idp, fallback)
+	host := c.vouchingHost(idp, fallback)
 	if len(idp.Scopes) == 0 && host == "" {
 		return append(out, "the IdP may assert no scope"...)
 	}

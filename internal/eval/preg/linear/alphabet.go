@@ -5,14 +5,10 @@ import (
 	"unicode/utf8"
 )
 
-// The cells of a DFA state's row. One for each class of characters follows them.
+// The cells of a DFA state's transitions. One for each class of characters follows them.
 const (
-	guessLengthCell = iota
-	guessLowCell    // the guess's bytes
-	guessHighCell
-	afterGuessCell // the state that they lead to
-	wideCell       // always unknown: the byte begins a longer character
-	finalNewCell   // a newline that ends the subject
+	wideCell     = iota // never built: the byte begins a longer character
+	finalNewCell        // a newline that ends the subject
 	endCell
 	firstClassCell
 )

@@ -7,13 +7,13 @@ type Automaton struct{ builder *builder }
 // State is where an Automaton stands after some characters.
 type State struct {
 	key     string
-	verdict uint32 // accepted, rejected, or unknown while that depends on what follows
+	verdict verdict
 	// Matches says that the characters so far, as the whole subject, match.
 	Matches bool
 }
 
 // Settled reports whether no further character can change Matches.
-func (s State) Settled() bool { return s.verdict != unknown }
+func (s State) Settled() bool { return s.verdict != open }
 
 // Size is about the bytes that the state holds.
 func (s State) Size() int { return len(s.key) }

@@ -13,6 +13,7 @@ import (
 type builder struct {
 	*program
 	alphabet *alphabet
+	openings *openings // or nil
 	memory   int
 	anchored bool // no thread can start after the first character
 
@@ -22,13 +23,13 @@ type builder struct {
 }
 
 func newBuilder(p *program, a *alphabet, memory int) *builder {
-	b := &builder{program: p, alphabet: a, memory: memory, anchored: true, seen: make([]bool, len(p.insts))}
-	p.reach(func(*inst) { b.anchored = false })
+	b := &builder{program: p, alphabet: a, openings: newOpenings(p), memory: memory, anchored: true, seen: make([]bool, len(p.insts))}
+	p.reach(p.start, func(*inst) { b.anchored = false })
 	return b
 }
 
 // step returns the key of the state after a character, or else its verdict.
-func (b *builder) step(from string, cell uint32) (key []byte, verdict uint32, work int) {
+func (b *builder) step(from string, cell uint32) (key []byte, v verdict, work int) {
 	r := b.alphabet.example[cell]
 	after := b.kindOf(r)
 	b.key = append(b.key[:0], byte(after))
@@ -50,7 +51,7 @@ func (b *builder) step(from string, cell uint32) (key []byte, verdict uint32, wo
 	for _, pc := range slices.Compact(b.threads) {
 		b.key = binary.LittleEndian.AppendUint32(b.key, uint32(pc))
 	}
-	return b.key, unknown, work
+	return b.key, open, work
 }
 
 // advance moves a state's threads over r, and reports if one matched before it.

@@ -1,6 +1,7 @@
 package linear
 
 import (
+	"strings"
 	"sync"
 	"sync/atomic"
 	"unicode/utf8"
@@ -8,25 +9,20 @@ import (
 	"github.com/celauthz/celauthz/internal/eval/budget"
 )
 
-// A state is the offset of its row in a table, or one of these.
-const (
-	unknown  = iota // the transition is not built yet
-	accepted        // a pattern has matched
-	rejected        // none can match any more
-	initial         // the first row
-)
-
 // DFA says whether any of some patterns matches. It builds its states as
 // subjects call for them, within a bound on memory. It is safe for concurrent
 // use, and over states already built it neither locks nor writes.
 type DFA struct {
-	table   atomic.Pointer[table]
-	perByte int64
+	start    atomic.Pointer[state]
+	alphabet *alphabet // set before start is
+	perByte  int64
 
-	mu       sync.Mutex // guards what follows, and all writes to a table
+	mu       sync.Mutex // guards what follows, and all writes to a state
 	patterns []*Pattern
 	credit   int64
 	builder  *builder
+	states   map[string]*state // by key
+	memory   int               // that they hold
 }
 
 // NewDFA returns the DFA of at least one pattern, none of them Unknown. All or
@@ -42,85 +38,98 @@ func NewDFA(patterns ...*Pattern) *DFA {
 	return d
 }
 
-// Match reports whether any pattern matches. Only the meter can make it fail.
-func (d *DFA) Match(m *budget.Meter, subject string) (bool, error) {
-	if !m.Spend(10 + d.perByte*int64(len(subject))) {
-		return false, m.Err()
-	}
-	t := d.table.Load()
-	if t == nil {
-		t = d.build(m)
-		if t == nil {
+// Match reports whether any pattern matches any subject. Only the meter can make it fail.
+func (d *DFA) Match(m *budget.Meter, subjects ...string) (bool, error) {
+	for _, subject := range subjects {
+		if !m.Spend(10 + d.perByte*int64(len(subject))) {
 			return false, m.Err()
 		}
+		s, scanned := d.start.Load(), 0
+		if s != nil && !strings.HasSuffix(subject, "\n") {
+			s, scanned = s.scan(&d.alphabet.byByte, subject, 0)
+		}
+		last := s.conclude(scanned == len(subject))
+		if last == nil {
+			last = d.finish(m, s, subject, scanned)
+		}
+		if last == nil {
+			return false, m.Err()
+		}
+		if last.verdict == accepted {
+			return true, nil
+		}
+	}
+	return false, nil
+}
+
+// conclude returns the final state of a search, or nil if that takes more steps.
+func (s *state) conclude(atEnd bool) *state {
+	switch {
+	case s == nil || s.verdict != open:
+		return s
+	case atEnd:
+		return s.next[endCell].Load()
+	}
+	return nil
+}
+
+// finish goes on from where a scan has stopped, and builds what is missing. It
+// returns the final state, or nil if the meter refuses.
+func (d *DFA) finish(m *budget.Meter, s *state, subject string, i int) *state {
+	if s == nil {
+		s = d.build(m)
 	}
 	// $ sees a final newline as it sees no other.
-	text, finalNewline := subject, false
-	if n := len(text); n > 0 && text[n-1] == '\n' {
-		text = text[:n-1]
-		finalNewline = true
-	}
-	state, i := t.scan(initial, text, 0)
-	for state >= initial && i < len(text) {
-		t, state, i = d.takeSlowStep(m, t, state, text, i)
-		if state >= initial {
-			state, i = t.scan(state, text, i)
+	text, finalNewline := strings.CutSuffix(subject, "\n")
+	for s.isOpen() && i < len(text) {
+		s, i = s.scan(&d.alphabet.byByte, text, i)
+		if s.isOpen() && i < len(text) {
+			s, i = d.takeSlowStep(m, s, text, i)
 		}
 	}
-	if state >= initial && finalNewline {
-		t, state = d.next(m, t, state, finalNewCell)
+	if s.isOpen() && finalNewline {
+		s = d.next(m, s, finalNewCell)
 	}
-	if state >= initial {
-		if end := atomic.LoadUint32(&t.cells[state+endCell]); end != unknown {
-			return end == accepted, nil
-		}
-		_, state = d.next(m, t, state, endCell)
+	if s.isOpen() {
+		s = d.next(m, s, endCell)
 	}
-	if state == unknown {
-		return false, m.Err()
-	}
-	return state == accepted, nil
+	return s
 }
+
+func (s *state) isOpen() bool { return s != nil && s.verdict == open }
 
 // takeSlowStep takes the step at which scan stopped.
-func (d *DFA) takeSlowStep(m *budget.Meter, t *table, state uint32, text string, i int) (*table, uint32, int) {
-	cell, size := uint32(t.alphabet.byByte[text[i]]), 1
-	switch n := int(t.cells[state+guessLengthCell]); {
+func (d *DFA) takeSlowStep(m *budget.Meter, s *state, text string, i int) (*state, int) {
+	cell := uint32(d.alphabet.byByte[text[i]])
+	switch {
 	case cell == wideCell:
-		var r rune
-		r, size = utf8.DecodeRuneInString(text[i:])
-		cell = t.alphabet.byRun[t.alphabet.run(r)]
-	case n != 0 && len(text) >= 8 && guessed(t.cells, uint(state), window(text, uint(i))):
-		t, state = d.followGuess(m, t, state, text[i:i+n])
-		return t, state, i + n
+		r, size := utf8.DecodeRuneInString(text[i:])
+		return d.next(m, s, d.alphabet.byRun[d.alphabet.run(r)]), i + size
+	case s.guess.begins(text, uint(i)):
+		return d.followGuess(m, s, text, i)
 	}
-	t, state = d.next(m, t, state, cell)
-	return t, state, i + size
+	return d.next(m, s, cell), i + 1
 }
 
-// followGuess follows a state's guess byte by byte, and records where it leads.
-func (d *DFA) followGuess(m *budget.Meter, t *table, from uint32, guess string) (*table, uint32) {
-	if to := atomic.LoadUint32(&t.cells[from+afterGuessCell]); to != unknown {
-		return t, to
-	}
-	states, to := t.states, from
-	for i := 0; i < len(guess) && to >= initial; i++ {
-		t, to = d.next(m, t, to, uint32(t.alphabet.byByte[guess[i]]))
+// followGuess takes the right bytes of a guess one by one, and records where they lead.
+func (d *DFA) followGuess(m *budget.Meter, from *state, text string, i int) (*state, int) {
+	right, transition := from.guess.follow(text, uint(i))
+	to, end := from, i+int(right)
+	for ; i < end && to.isOpen(); i++ {
+		to = d.next(m, to, uint32(d.alphabet.byByte[text[i]]))
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if current := d.table.Load(); current.states == states && to != unknown {
-		atomic.StoreUint32(&current.cells[from+afterGuessCell], to)
-		return current, to
+	if d.holds(from) {
+		transition.Store(to)
 	}
-	return t, to
+	return to, end
 }
 
-// next returns the state after one character, and a table that has it. The
-// state is unknown if the meter refused.
-func (d *DFA) next(m *budget.Meter, t *table, state, cell uint32) (*table, uint32) {
-	if to := atomic.LoadUint32(&t.cells[state+cell]); to != unknown {
-		return t, to
+// next returns the state after one character, or nil if the meter refuses.
+func (d *DFA) next(m *budget.Meter, from *state, cell uint32) *state {
+	if to := from.next[cell].Load(); to != nil {
+		return to
 	}
-	return d.extend(m, t, state, cell)
+	return d.extend(m, from, cell)
 }

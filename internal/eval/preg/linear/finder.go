@@ -41,7 +41,7 @@ func NewFinder(m *budget.Meter, p *Pattern) (*Finder, error) {
 	}
 	c := newCompiler(p.size, p.UTF(), true)
 	f := &Finder{program: c.done(c.compile(p.tree(), matchPC)), anchored: p.anchored()}
-	f.reach(func(in *inst) {
+	f.reach(f.start, func(in *inst) {
 		if in.op == opMatch {
 			f.empty = true
 			return

@@ -1,48 +1,83 @@
 package linear
 
-import "unicode/utf8"
+import (
+	"encoding/binary"
+	"math/bits"
+	"slices"
+	"sync/atomic"
+	"unicode/utf8"
+)
+
+const guessSize = 8
 
 // guess is up to eight ASCII bytes that are likely to come next in a state, so
-// that a scan can take them at one step. A wrong guess does no harm, being only
-// a path that no subject takes. Without guesses, the benchmark's allow-list
-// takes about a third longer.
+// that a scan can take as many as are right at one step. A wrong guess does no
+// harm, being only a path that no subject takes.
 type guess struct {
-	length uint32 // 0 if there is none
-	bytes  uint64
+	bytes, mask uint64 // the first byte is lowest, and none is zero
+	length      uint   // 0 if there is none
+	// after has the state that all the bytes lead to, then that for the first
+	// alone, for the first two, and so on.
+	after [guessSize]atomic.Pointer[state]
 }
 
-// guessFor finds one for a state.
-func (b *builder) guessFor(key string) guess {
+// begins reports whether the guess is of use for text from i on.
+func (g *guess) begins(text string, i uint) bool {
+	return text[i] == byte(g.bytes) && g.length > 0 && len(text) >= guessSize
+}
+
+// follow counts the right bytes of a guess that begins, and finds their transition.
+func (g *guess) follow(text string, i uint) (right uint, to *atomic.Pointer[state]) {
+	from := min(i, uint(len(text))-guessSize)
+	window := binary.LittleEndian.Uint64([]byte(text[from : from+guessSize]))
+	window >>= 8 * (i - from) & 63 // zeros follow the end of text
+	wrong := window&g.mask ^ g.bytes
+	if wrong == 0 {
+		return g.length, &g.after[0]
+	}
+	right = uint(bits.TrailingZeros64(wrong)) / 8
+	return right, &g.after[right%guessSize]
+}
+
+func (g *guess) set(bytes []byte) {
+	for _, c := range slices.Backward(bytes) {
+		g.bytes = g.bytes<<8 | uint64(c)
+		g.mask = g.mask<<8 | 0xff
+	}
+	g.length = uint(len(bytes))
+}
+
+// guessFor returns the bytes of a state's guess.
+func (b *builder) guessFor(key string) []byte {
 	if kind(key[0]) == edge {
 		return b.guessAt(b.start)
 	}
 	const threadsTried = 8 // those furthest along come first
 	for i := 1; i < min(len(key), 4*threadsTried); i += 4 {
-		if g := b.guessAt(threadAt(key, i)); g.length > 0 {
-			return g
+		if bytes := b.guessAt(threadAt(key, i)); bytes != nil {
+			return bytes
 		}
 	}
-	return guess{}
+	return nil
 }
 
 // guessAt returns the bytes that a thread needs next, if there are several.
-func (b *builder) guessAt(pc int32) (g guess) {
+func (b *builder) guessAt(pc int32) (bytes []byte) {
 	in := &b.insts[pc]
 	if in.op == opAssert {
 		in = &b.insts[in.out]
 	}
-	for ; g.length < 8 && in.op == opChar; in = &b.insts[in.out] {
+	for ; len(bytes) < guessSize && in.op == opChar; in = &b.insts[in.out] {
 		c := likeliest(&b.sets[in.arg])
 		if c == 0 {
 			break
 		}
-		g.bytes |= uint64(c) << (8 * g.length)
-		g.length++
+		bytes = append(bytes, c)
 	}
-	if g.length < 2 {
-		return guess{}
+	if len(bytes) < 2 {
+		return nil
 	}
-	return g
+	return bytes
 }
 
 // likeliest returns a set's one character, the lower case of its one letter, a

@@ -56,6 +56,13 @@ func newCharset(ranges []rune) charset {
 
 func (s *charset) hasByte(b byte) bool { return s.low[b>>6]>>(b&63)&1 != 0 }
 
+// addBytes changes only what hasByte says.
+func (s *charset) addBytes(other *charset) {
+	for i, bits := range other.low {
+		s.low[i] |= bits
+	}
+}
+
 func (s *charset) has(r rune) bool {
 	if r <= 0xff {
 		return s.hasByte(byte(r))
@@ -63,11 +70,11 @@ func (s *charset) has(r rune) bool {
 	return contains(s.ranges, r)
 }
 
-// reach calls visit on each instruction that the program may come to before it
-// has taken a character, anywhere but at the start of the subject.
-func (p *program) reach(visit func(*inst)) {
+// reach calls visit on each instruction that a thread may come to before it takes
+// another character, anywhere but at the start of the subject.
+func (p *program) reach(from int32, visit func(*inst)) {
 	seen := make([]bool, len(p.insts))
-	for stack := []int32{p.start}; len(stack) > 0; {
+	for stack := []int32{from}; len(stack) > 0; {
 		pc := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
 		in := &p.insts[pc]
