@@ -47,19 +47,7 @@ func (e *Engine) decide(ctx context.Context, r *run, request *Request, d *Decisi
 		ctx, cancel = context.WithTimeout(ctx, e.timeout)
 		defer cancel()
 	}
-	e.enforce(ctx, r, request, d)
-	// Only now do the audited steps run, so nothing that they do can reach the verdict.
-	if r.auditor != nil {
-		d.Audit = r.auditor.finish(r)
-	}
-}
-
-func (e *Engine) enforce(ctx context.Context, r *run, request *Request, d *Decision) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			r.writeFailure(d, panicError(cause))
-		}
-	}()
+	defer r.finish(d)
 	r.start(ctx, e.budget)
 	r.Attributes.Reset(request.Attributes)
 	request.copyTo(&r.ReadOnly)
@@ -74,6 +62,17 @@ func (e *Engine) enforce(ctx context.Context, r *run, request *Request, d *Decis
 		r.writeAllowance(d)
 	default:
 		r.writeDenial(d)
+	}
+}
+
+// finish must be deferred. Only now do the audited steps run, so nothing that
+// they do can reach the verdict.
+func (r *run) finish(d *Decision) {
+	if cause := recover(); cause != nil {
+		r.writeFailure(d, panicError(cause))
+	}
+	if r.auditor != nil {
+		d.Audit = r.auditor.finish(r)
 	}
 }
 

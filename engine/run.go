@@ -97,17 +97,18 @@ func (r *run) removeAll(attributes []*attrset.Entry, reason string) error {
 	if !r.Meter.Spend(int64(count) * perRemoval) {
 		return r.Meter.Err()
 	}
-	next := len(r.result.removed)
-	r.result.removed = slices.Grow(r.result.removed, count)[:next+count]
+	earlier := len(r.result.removed)
+	r.result.removed = slices.Grow(r.result.removed, count)[:earlier+count]
+	free, label := r.result.removed[earlier:], r.step.label
 	for _, e := range attributes {
-		for _, value := range e.Values {
-			removal := &r.result.removed[next] // filled in place, as in attrset.Append
-			removal.Step = r.step.label
+		for i, value := range e.Values {
+			removal := &free[i] // filled in place, as in attrset.Append
+			removal.Step = label
 			removal.Attribute = e.Name
 			removal.Value = value
 			removal.Reason = reason
-			next++
 		}
+		free = free[len(e.Values):]
 	}
 	return nil
 }

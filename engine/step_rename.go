@@ -27,46 +27,31 @@ func (n *rename) apply(r *run) (bool, error) {
 		return false, err
 	}
 	entries := r.Attributes.Entries()
-	renamed := distinctNames{entries: r.entries[:0]}
+	renamed := r.entries[:0]
 	moved := false
 	for i := range entries {
 		e := &entries[i]
 		targets, moves := n.targets(e.Name)
 		moved = moved || moves
 		if !moves || n.duplicate {
-			renamed.add(e.Name, e.Values)
+			renamed = attrset.Append(renamed, e.Name, e.Values)
 		}
 		if !r.Meter.Spend(int64(len(targets)) * perAttribute) {
 			return false, r.Meter.Err()
 		}
 		for _, target := range targets {
-			renamed.add(target, e.Values)
+			renamed = attrset.Append(renamed, target, e.Values)
 		}
 	}
-	r.entries = renamed.entries
+	r.entries = renamed
 	if !moved {
 		return true, nil
 	}
-	if renamed.gaveUp {
+	if len(renamed) > attrset.Short || attrset.RepeatsName(renamed) {
 		r.entries = n.merge(r, entries)
 	}
 	r.entries = r.Attributes.Replace(r.entries)
 	return true, nil
-}
-
-// distinctNames collects attributes, and gives up when two have one name or
-// there are too many to compare each with each.
-type distinctNames struct {
-	entries []attrset.Entry
-	gaveUp  bool
-}
-
-func (d *distinctNames) add(name string, values []string) {
-	if len(d.entries) == attrset.Short || attrset.Index(d.entries, name) >= 0 {
-		d.gaveUp = true
-		return
-	}
-	d.entries = attrset.Append(d.entries, name, values)
 }
 
 // merge is for the rare request in which several attributes may get one name.

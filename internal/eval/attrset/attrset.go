@@ -100,6 +100,19 @@ func Index(entries []Entry, name string) int {
 	return -1
 }
 
+// RepeatsName reports whether two entries of a short list have one name.
+func RepeatsName(entries []Entry) bool {
+	var seen uint64 // a bit for the hash of each name
+	for i := range entries {
+		bit := uint64(1) << (hashEnds(entries[i].Name) >> 58)
+		if seen&bit != 0 && Index(entries[:i], entries[i].Name) >= 0 {
+			return true
+		}
+		seen |= bit
+	}
+	return false
+}
+
 // Store replaces an attribute's values.
 func (s *Set) Store(name string, values []string) {
 	if s.listed {

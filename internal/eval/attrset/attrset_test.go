@@ -85,3 +85,13 @@ func TestListsFromARoomDoNotOverlap(t *testing.T) {
 		}
 	}
 }
+
+func TestRepeatsName(t *testing.T) {
+	// All have one length and one ending, and so one hash.
+	var entries []Entry
+	for i := range Short {
+		entries = Append(entries, strconv.Itoa(100+i)+":the:same:end", nil)
+		require.False(t, RepeatsName(entries))
+		require.True(t, RepeatsName(append(slices.Clone(entries), entries[i/2])))
+	}
+}

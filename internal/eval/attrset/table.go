@@ -33,7 +33,7 @@ func NewTable[V any](byName map[string]V) *Table[V] {
 
 // Get returns the value for a name.
 func (t *Table[V]) Get(name string) (value V, found bool) {
-	switch s := t.slots[hashEnds(name)>>t.shift]; {
+	switch s := t.slots[hashEnds(name)>>(t.shift&63)]; {
 	case s == nil:
 	case s.shared:
 		value, found = t.byName[name]
@@ -48,7 +48,7 @@ func hashEnds(name string) uint64 {
 	n := len(name)
 	switch {
 	case n >= 8:
-		return (binary.LittleEndian.Uint64([]byte(name[n-8:]))*golden ^ uint64(n)) * golden
+		return (binary.LittleEndian.Uint64([]byte(name[n-8:])) + uint64(n)) * golden
 	case n > 0:
 		return (uint64(name[0])<<16 | uint64(name[n-1])<<8 | uint64(n)) * golden
 	}
