@@ -135,13 +135,7 @@ func (w *jsonWriter) optional(lead, value string) {
 	}
 }
 
-func (w *jsonWriter) list(values []string) {
-	w.raw("[")
-	for _, value := range values {
-		w.text(value)
-	}
-	w.close(']')
-}
+func (w *jsonWriter) list(values []string) { w.out = append(tree.AppendStrings(w.out, values), ',') }
 
 func (w *jsonWriter) close(bracket byte) {
 	if last := len(w.out) - 1; w.out[last] == ',' {

@@ -16,7 +16,7 @@ func (r *Request) UnmarshalJSON(data []byte) error {
 	if err := textfile.Request.Check(int64(len(data))); err != nil {
 		return err
 	}
-	reader := tree.Reader{Source: &diag.Source{Name: "request", Text: string(data)}}
+	reader := tree.Reader{Source: &diag.Source{Name: "request", Text: string(data)}, Bulk: "attributes"}
 	var in facts.Request
 	reader.BorrowJSON(func(root *tree.Node) { in = facts.Decode(&reader, root) })
 	if len(reader.Faults) > 0 {

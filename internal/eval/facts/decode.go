@@ -41,6 +41,9 @@ func Decode(r *tree.Reader, n *tree.Node) (request Request) {
 
 // Attributes reads a map from names to a value or a list of values.
 func Attributes(r *tree.Reader, n *tree.Node) map[string][]string {
+	if n.Lists != nil {
+		return n.Lists
+	}
 	attributes := make(map[string][]string, len(n.Entries))
 	count := 0
 	for _, e := range n.Entries {

@@ -32,7 +32,7 @@ func (p Piece) Decode() Item {
 	if p.decoded != nil {
 		return *p.decoded
 	}
-	r := tree.Reader{Source: &diag.Source{Name: p.start.File, Text: p.json}}
+	r := tree.Reader{Source: &diag.Source{Name: p.start.File, Text: p.json}, Bulk: "attributes"}
 	var request engine.Request
 	r.BorrowJSON(func(root *tree.Node) { request = decodeOrReplay(&r, root) })
 	return newItem(p.start.Line, request, r.Faults, p.start)

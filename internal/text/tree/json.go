@@ -35,6 +35,8 @@ type jsonParser struct {
 	// margin is what at exceeds the column's index by: the offset of the line,
 	// and the further bytes of each character on it that has several.
 	margin int
+	// simpleEnd is where the last simpleRun ends. A string before that needs no decoding.
+	simpleEnd int
 	*storage
 }
 
@@ -62,7 +64,7 @@ func (p *jsonParser) skipSpace() {
 	}
 }
 
-func isSpace(c byte) bool { return c == ' ' || c == '\n' || c == '\t' || c == '\r' }
+func isSpace(c byte) bool { return c <= ' ' && (c == ' ' || c == '\n' || c == '\t' || c == '\r') }
 
 func (p *jsonParser) accept(c byte) bool {
 	p.skipSpace()
@@ -84,7 +86,7 @@ func (p *jsonParser) value(depth int) *Node {
 	n := p.node()
 	switch {
 	case p.accept('"'):
-		return p.string(n)
+		return p.stringNode(n)
 	case p.accept('['):
 		n.Kind = List
 		return p.members(n, ']', depth)
@@ -140,51 +142,83 @@ func (p *jsonParser) member(parent *Node, depth int) *Node {
 	if !p.accept('"') {
 		return p.expected("a key in double quotes")
 	}
-	if p.string(key) == nil {
+	if p.stringNode(key) == nil {
 		return nil
 	}
 	if !p.accept(':') {
 		return p.expected("':'")
 	}
-	value := p.value(depth + 1)
+	var value *Node
+	if depth == 1 && key.Value == p.r.Bulk && p.r.Bulk != "" {
+		value = p.bulk()
+	}
+	if value == nil {
+		value = p.value(depth + 1)
+	}
 	p.openEntries = append(p.openEntries, Entry{key, value})
 	return value
 }
 
+func (p *jsonParser) stringNode(n *Node) *Node {
+	text, ok := p.string()
+	if !ok {
+		return nil
+	}
+	n.Kind = String
+	n.Value = text
+	return n
+}
+
 // string reads on from the opening quote.
-func (p *jsonParser) string(n *Node) *Node {
+func (p *jsonParser) string() (text string, ok bool) {
+	if p.at >= p.simpleEnd {
+		p.simpleEnd = p.at + simpleRun(p.text[p.at:])
+	}
+	length := strings.IndexByte(p.text[p.at:p.simpleEnd], '"')
+	if length < 0 {
+		return p.decodeString()
+	}
+	text = p.text[p.at : p.at+length]
+	p.at += length + 1
+	return text, true
+}
+
+func (p *jsonParser) decodeString() (text string, ok bool) {
 	var decoded []byte
-	for start := p.at; p.at < len(p.text); {
-		switch c := p.text[p.at]; {
-		case c == '"':
-			n.Kind, n.Value = String, p.text[start:p.at]
+	start := p.at
+	for {
+		p.at += plainRun(p.text[p.at:])
+		if p.at == len(p.text) || p.text[p.at] < ' ' {
+			p.expected(`the closing '"'`)
+			return "", false
+		}
+		switch p.text[p.at] {
+		case '"':
+			text = p.text[start:p.at]
 			if decoded != nil {
-				n.Value = string(decoded) + n.Value
+				text = string(decoded) + text
 			}
 			p.at++
-			return n
-		case c == '\\':
+			return text, true
+		case '\\':
 			char, size := jsonEscape(p.text[p.at:])
 			if size == 0 {
-				return p.fail(`invalid JSON: a bad escape or half a surrogate pair; write \\ for a backslash`)
+				p.fail(`invalid JSON: a bad escape or half a surrogate pair; write \\ for a backslash`)
+				return "", false
 			}
 			decoded = utf8.AppendRune(append(decoded, p.text[start:p.at]...), char)
 			p.at += size
 			start = p.at
-		case c < ' ':
-			return p.expected(`the closing '"'`)
-		case c < utf8.RuneSelf:
-			p.at += plainRun(p.text[p.at:])
 		default:
 			char, size := utf8.DecodeRuneInString(p.text[p.at:])
 			if char == utf8.RuneError && size == 1 {
-				return p.fail("%s", textfile.NotUTF8)
+				p.fail("%s", textfile.NotUTF8)
+				return "", false
 			}
 			p.at += size
 			p.margin += size - 1
 		}
 	}
-	return p.expected(`the closing '"'`)
 }
 
 // jsonEscape decodes the escape that text starts with. A bad one has size 0.

@@ -38,7 +38,9 @@ type Node struct {
 	Value   string
 	Items   []*Node
 	Entries []Entry
-	Pos     diag.Pos
+	// Lists takes the place of Entries in a map that was read as [Reader.Bulk] says.
+	Lists map[string][]string
+	Pos   diag.Pos
 	// Comment is the YAML comment above the node; lines without their "#".
 	Comment string
 }

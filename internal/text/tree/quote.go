@@ -1,6 +1,7 @@
 package tree
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"strings"
@@ -34,27 +35,81 @@ func appendChar(out []byte, char rune, size int) []byte {
 	return utf8.AppendRune(out, char)
 }
 
-// plainRun measures the ASCII that a JSON string holds as it is. With many
-// groups, this is most of a server's work, so it takes eight bytes at a time.
-func plainRun(text string) int {
-	n := 0
-	for n+8 <= len(text) && allPlain(binary.LittleEndian.Uint64([]byte(text[n:n+8]))) {
-		n += 8
+// AppendStrings writes a list of JSON strings.
+func AppendStrings(out []byte, texts []string) []byte {
+	const many = 8
+	if len(texts) >= many {
+		if list, ok := appendPlainList(out, texts); ok {
+			return list
+		}
 	}
-	for n < len(text) && isPlain(text[n]) {
+	out = append(out, '[')
+	for i, text := range texts {
+		out = AppendString(comma(out, i), text)
+	}
+	return append(out, ']')
+}
+
+// appendPlainList writes a list without escapes, and then checks that none was
+// needed. That is quicker than to check each string.
+func appendPlainList(out []byte, texts []string) (list []byte, ok bool) {
+	list = append(out, '[')
+	for _, text := range texts {
+		list = append(list, '"')
+		list = append(list, text...)
+		list = append(list, '"', ',')
+	}
+	list[len(list)-1] = ']'
+	written := list[len(out):]
+	return list, simpleRun(written) == len(written) && bytes.Count(written, []byte{'"'}) == 2*len(texts)
+}
+
+// A byte is simple if it is ASCII, and neither a control nor a backslash. It is
+// plain if it is no quote either. With many groups, to look for other bytes is
+// most of a server's work, so it is done eight at a time.
+
+func isSimple(c byte) bool { return ' ' <= c && c < utf8.RuneSelf && c != '\\' }
+
+// simpleRun measures the simple bytes that text starts with.
+func simpleRun[Text string | []byte](text Text) int {
+	n := 0
+	for ; n+32 <= len(text); n += 32 {
+		block := []byte(text[n : n+32])
+		if (notSimple(word(block))|notSimple(word(block[8:]))|notSimple(word(block[16:]))|notSimple(word(block[24:])))&topBits != 0 {
+			break
+		}
+	}
+	for n < len(text) && isSimple(text[n]) {
 		n++
 	}
 	return n
 }
 
-func isPlain(c byte) bool { return ' ' <= c && c < utf8.RuneSelf && c != '"' && c != '\\' }
-
-// allPlain is isPlain for each of eight bytes. A subtraction sets a top bit where
-// a byte is too small, and XOR makes zero of the byte that is sought.
-func allPlain(word uint64) bool {
-	const each = 0x0101010101010101
-	control := word - ' '*each
-	quote := (word ^ '"'*each) - each
-	backslash := (word ^ '\\'*each) - each
-	return (word|control|quote|backslash)&(0x80*each) == 0
+// plainRun measures the plain bytes that text starts with.
+func plainRun(text string) int {
+	n := 0
+	for ; n+8 <= len(text); n += 8 {
+		w := word([]byte(text[n : n+8]))
+		if (notSimple(w)|equal(w, '"'))&topBits != 0 {
+			break
+		}
+	}
+	for n < len(text) && isSimple(text[n]) && text[n] != '"' {
+		n++
+	}
+	return n
 }
+
+const (
+	eachByte = 0x0101010101010101
+	topBits  = 0x80 * eachByte
+)
+
+func word(b []byte) uint64 { return binary.LittleEndian.Uint64(b) }
+
+// notSimple has one of the topBits unless all eight bytes are simple. A
+// subtraction sets it where a byte is too small.
+func notSimple(w uint64) uint64 { return w | (w - ' '*eachByte) | equal(w, '\\') }
+
+// equal has one of the topBits if one of eight ASCII bytes is c, which XOR makes zero.
+func equal(w, c uint64) uint64 { return (w ^ c*eachByte) - eachByte }

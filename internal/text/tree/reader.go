@@ -11,6 +11,9 @@ import (
 type Reader struct {
 	Source *diag.Source
 	Faults diag.List
+	// Bulk names a key at the top of a JSON document. If its value is a map, and
+	// each value in that is a string or some strings, it is read into Node.Lists.
+	Bulk string
 	// Aliased is about how many bytes the aliases of YAML repeat.
 	Aliased int
 

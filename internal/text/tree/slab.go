@@ -41,6 +41,9 @@ type storage struct {
 	// The members of the lists and maps that are still open.
 	openItems   []*Node
 	openEntries []Entry
+	// Those of the bulk.
+	names []namedList
+	texts []string
 }
 
 var storages = sync.Pool{New: func() any { return new(storage) }}
