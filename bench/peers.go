@@ -19,6 +19,10 @@ type column struct {
 }
 
 func (b *bench) peers(ctx context.Context) error {
+	return onOneCore(func() error { return b.comparePeers(ctx) })
+}
+
+func (b *bench) comparePeers(ctx context.Context) error {
 	ctx, stopPHP := context.WithCancel(ctx)
 	defer stopPHP()
 	absent := missing("php", peer.Autoloader)
