@@ -2,6 +2,7 @@ package celvalue
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"reflect"
@@ -97,7 +98,7 @@ func (c converter) collection(v reflect.Value) ref.Val {
 	case inner.depth > textfile.MaxDepth:
 		return c.refuse(fmt.Errorf("nested too deep: the limit is %d levels", textfile.MaxDepth))
 	case v.Kind() == reflect.Map:
-		return InOrder(c.meter, types.NewDynamicMap(inner, v.Interface()))
+		return InOrder(c.meter, convertedMap{types.NewDynamicMap(inner, v.Interface()), c, v})
 	}
 	return convertedList{types.NewDynamicList(inner, v.Interface())}
 }
@@ -127,6 +128,39 @@ func (c converter) refuse(cause error) ref.Val {
 	err := fmt.Errorf("the context holds a value that JSON cannot: %w", cause)
 	c.meter.Stop(err)
 	return types.WrapErr(err)
+}
+
+// convertedMap refuses to be walked if a key is not UTF-8. JSON would mend that
+// key, and its value could then not be found.
+type convertedMap struct {
+	traits.Mapper
+	converter converter
+	native    reflect.Value
+}
+
+func (m convertedMap) Equal(other ref.Val) ref.Val {
+	if refusal := m.checkKeys(); refusal != nil {
+		return refusal
+	}
+	return m.Mapper.Equal(other)
+}
+
+// Iterator leaves it to the stopped meter to deny.
+func (m convertedMap) Iterator() traits.Iterator {
+	m.checkKeys()
+	return m.Mapper.Iterator()
+}
+
+func (m convertedMap) checkKeys() (refusal ref.Val) {
+	if !m.converter.meter.Spend(int64(m.native.Len()) * perKey) {
+		return types.WrapErr(m.converter.meter.Err())
+	}
+	for key := range m.native.Seq() {
+		if !m.converter.isUTF8(key.String()) {
+			return m.converter.refuse(errors.New("a key of a map is not UTF-8"))
+		}
+	}
+	return nil
 }
 
 // convertedList hides the ways in which cel-go's list hands out its elements unconverted.

@@ -134,6 +134,20 @@ func TestContextIsAsAfterJSON(t *testing.T) {
 	}
 }
 
+func TestAMapWithAKeyThatIsNotUTF8CannotBeWalked(t *testing.T) {
+	for name, walk := range map[string]func(traits.Mapper){
+		"compare": func(m traits.Mapper) { m.Equal(m) },
+		"loop":    func(m traits.Mapper) { m.Iterator() },
+	} {
+		meter := budget.New(t.Context(), budget.Default)
+		context := Context(&meter, map[string]any{"sound": map[string]int{"Zoë": 1}, "latin1": map[string]int{"Zo\xeb": 1}}).(traits.Mapper)
+		walk(context.Get(types.String("sound")).(traits.Mapper))
+		require.NoError(t, meter.Err(), name)
+		walk(context.Get(types.String("latin1")).(traits.Mapper))
+		require.ErrorContains(t, meter.Err(), "a key of a map is not UTF-8", name)
+	}
+}
+
 func TestContextCostsOnlyWhatIsRead(t *testing.T) {
 	table := map[string]int{}
 	for i := range 10_000 {
