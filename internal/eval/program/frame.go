@@ -25,7 +25,6 @@ type Frame struct {
 	// Room is for the lists that expressions make. They last until the next Start.
 	Room attrset.Room
 
-	ctx    context.Context
 	locals [maxLocals]local
 	root   interpreter.ExecutionFrame
 	exec   *interpreter.ExecutionFrame // the innermost of cel-go's own loops
@@ -47,7 +46,6 @@ type local struct {
 
 // Start readies a frame, new or used, for a decision. It must not be copied afterwards.
 func (f *Frame) Start(ctx context.Context, units int64) {
-	f.ctx = ctx
 	f.Room.Reset()
 	f.Meter = budget.New(ctx, units)
 	if f.exec != &f.root {

@@ -128,7 +128,7 @@ func (a *appFunction) call(f *Frame, args []ref.Val) (ref.Val, error) {
 	}
 	var in []reflect.Value
 	if a.takesContext {
-		in = append(in, reflect.ValueOf(f.ctx))
+		in = append(in, reflect.ValueOf(f.Meter.Context()))
 	}
 	for i, arg := range args {
 		if arg == types.NullValue {

@@ -9,7 +9,7 @@ import (
 //
 // Each bit stands for a group of first instructions. A pair is an opening if one
 // group may take both its bytes.
-type openings [256]struct{ asFirst, asSecond uint8 }
+type openings struct{ asFirst, asSecond [256]uint8 }
 
 // anyPair is the group that takes any second byte.
 const anyPair = 1 << 7
@@ -25,8 +25,8 @@ func newOpenings(p *program) *openings {
 		return nil
 	}
 	o := new(openings)
-	for b := range o {
-		o[b].asSecond = anyPair
+	for b := range o.asFirst {
+		o.asSecond[b] = anyPair
 	}
 	for n, first := range firsts {
 		if first.op == opMatch {
@@ -34,9 +34,9 @@ func newOpenings(p *program) *openings {
 		}
 		o.add(p, first, 1<<(n%7))
 	}
-	for b := utf8.RuneSelf; p.utf && b < len(o); b++ {
-		o[b].asFirst = anyPair // so no scan stops inside a character
-		o[b].asSecond = 0xff
+	for b := utf8.RuneSelf; p.utf && b < len(o.asFirst); b++ {
+		o.asFirst[b] = anyPair // so no scan stops inside a character
+		o.asSecond[b] = 0xff
 	}
 	return o
 }
@@ -53,12 +53,12 @@ func (o *openings) add(p *program, first *inst, group uint8) {
 		}
 		seconds.addBytes(&p.sets[second.arg])
 	})
-	for b := range o {
+	for b := range o.asFirst {
 		if p.sets[first.arg].hasByte(byte(b)) {
-			o[b].asFirst |= group
+			o.asFirst[b] |= group
 		}
 		if seconds.hasByte(byte(b)) {
-			o[b].asSecond |= group
+			o.asSecond[b] |= group
 		}
 	}
 }
@@ -67,13 +67,12 @@ func (o *openings) add(p *program, first *inst, group uint8) {
 func (o *openings) find(text string, from uint) uint {
 	var groups uint8 // that may take the byte before
 	for i := from; i < uint(len(text)); i++ {
-		b := &o[text[i]]
-		if groups&b.asSecond != 0 {
+		if groups&o.asSecond[text[i]] != 0 {
 			return i - 1
 		}
-		groups = b.asFirst
+		groups = o.asFirst[text[i]]
 	}
-	if groups&o['\n'].asSecond != 0 { // a final newline may have been cut off
+	if groups&o.asSecond['\n'] != 0 { // a final newline may have been cut off
 		return uint(len(text)) - 1
 	}
 	return uint(len(text))
