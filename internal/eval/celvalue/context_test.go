@@ -136,7 +136,7 @@ func TestContextIsAsAfterJSON(t *testing.T) {
 
 func TestAMapWithAKeyThatIsNotUTF8CannotBeWalked(t *testing.T) {
 	for name, walk := range map[string]func(traits.Mapper){
-		"compare": func(m traits.Mapper) { m.Equal(m) },
+		"compare": func(m traits.Mapper) { m.Equal(types.NullValue) },
 		"loop":    func(m traits.Mapper) { m.Iterator() },
 	} {
 		meter := budget.New(t.Context(), budget.Default)

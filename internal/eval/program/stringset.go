@@ -55,7 +55,9 @@ func fingerprint(text string) uint64 {
 	sum := uint64(len(b))
 	switch {
 	case len(b) >= 16:
-		sum += 3*bytesorder.LittleEndian.Uint64(b) + 5*bytesorder.LittleEndian.Uint64(b[8:]) + 9*bytesorder.LittleEndian.Uint64(b[len(b)-8:])
+		sum += 3 * bytesorder.LittleEndian.Uint64(b)
+		sum += 5 * bytesorder.LittleEndian.Uint64(b[8:])
+		sum += 9 * bytesorder.LittleEndian.Uint64(b[len(b)-8:])
 	case len(b) > 0:
 		sum += uint64(b[0])<<16 + uint64(b[len(b)-1])<<8
 	}

@@ -53,15 +53,16 @@ func AppendStrings(out []byte, texts []string) []byte {
 // appendPlainList writes a list without escapes, and then checks that none was
 // needed. That is quicker than to check each string.
 func appendPlainList(out []byte, texts []string) (list []byte, ok bool) {
-	list = append(out, '[')
+	start := len(out)
+	out = append(out, '[')
 	for _, text := range texts {
-		list = append(list, '"')
-		list = append(list, text...)
-		list = append(list, '"', ',')
+		out = append(out, '"')
+		out = append(out, text...)
+		out = append(out, '"', ',')
 	}
-	list[len(list)-1] = ']'
-	written := list[len(out):]
-	return list, simpleRun(written) == len(written) && bytes.Count(written, []byte{'"'}) == 2*len(texts)
+	out[len(out)-1] = ']'
+	written := out[start:]
+	return out, simpleRun(written) == len(written) && bytes.Count(written, []byte{'"'}) == 2*len(texts)
 }
 
 // A byte is simple if it is ASCII, and neither a control nor a backslash. It is
