@@ -3,6 +3,7 @@
 package engine_test
 
 import (
+	"strconv"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -61,4 +62,24 @@ func TestDecideIntoDoesNotAllocate(t *testing.T) {
 	decideAll()
 	assert.Zero(t, testing.AllocsPerRun(100, decideAll))
 	assert.Equal(t, [3]bool{true, true, false}, allowed)
+}
+
+func TestDecideIntoMergesLongListsWithoutAllocating(t *testing.T) {
+	eng := compile(t, `steps: [rename: {map: {groups: memberOf, isMemberOf: memberOf}}]`)
+	var groups []string
+	for i := range 300 {
+		groups = append(groups, strconv.Itoa(i))
+	}
+	requests := []engine.Request{
+		{Attributes: map[string][]string{"groups": groups[:200], "isMemberOf": groups[100:]}},
+		{Attributes: map[string][]string{"groups": groups[:40], "isMemberOf": groups[30:70]}},
+	}
+	ctx := t.Context()
+	var d engine.Decision
+	assert.Zero(t, testing.AllocsPerRun(100, func() {
+		for i := range requests {
+			eng.DecideInto(ctx, &requests[i], &d)
+		}
+	}))
+	assert.Equal(t, groups[:70], d.Attributes["memberOf"])
 }

@@ -97,8 +97,8 @@ func (a *auditor) noteChanges(v *visit) {
 	switch v.step.action.(type) {
 	case *set, *rename:
 		for _, change := range v.changes(&a.run.Meter) {
-			dropped := appendMissing(nil, change.Before, change.After)
-			added := appendMissing(nil, change.After, change.Before)
+			dropped := a.run.appendMissing(nil, change.Before, change.After)
+			added := a.run.appendMissing(nil, change.After, change.Before)
 			a.noteValues(v.step, change.Attribute, dropped, "the step drops the value")
 			a.noteValues(v.step, change.Attribute, added, "the step adds the value")
 		}

@@ -33,6 +33,7 @@ type run struct {
 	entries   []attrset.Entry
 	dropped   []*attrset.Entry
 	positions map[string]int
+	valueSet  map[string]bool
 	refusals  refusals
 }
 

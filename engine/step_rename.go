@@ -90,17 +90,14 @@ func union(r *run, earlier, values []string) []string {
 		return earlier // the step fails
 	}
 	joined := append(r.result.values.Take(len(earlier)+len(values)), earlier...)
-	return appendMissing(joined, values, earlier)
+	return r.appendMissing(joined, values, earlier)
 }
 
 // appendMissing appends the values that are not among known.
-func appendMissing(out, values, known []string) []string {
+func (r *run) appendMissing(out, values, known []string) []string {
 	isKnown := func(value string) bool { return slices.Contains(known, value) }
 	if len(known) > attrset.Short {
-		set := make(map[string]bool, len(known))
-		for _, value := range known {
-			set[value] = true
-		}
+		set := r.setOf(known)
 		isKnown = func(value string) bool { return set[value] }
 	}
 	for _, value := range values {
@@ -109,6 +106,19 @@ func appendMissing(out, values, known []string) []string {
 		}
 	}
 	return out
+}
+
+// setOf returns a set that is good until the next call.
+func (r *run) setOf(values []string) map[string]bool {
+	const maxReused = 1024 // to clear a map takes as long as it has ever been large
+	if r.valueSet == nil || len(r.valueSet) > maxReused {
+		r.valueSet = make(map[string]bool, len(values))
+	}
+	clear(r.valueSet)
+	for _, value := range values {
+		r.valueSet[value] = true
+	}
+	return r.valueSet
 }
 
 func sortByName(entries []attrset.Entry) {
