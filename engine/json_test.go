@@ -30,6 +30,8 @@ func TestRequestJSON(t *testing.T) {
 func TestMalformedRequests(t *testing.T) {
 	for text, cause := range map[string]string{
 		`[]`:                                   "1:1: a request must be a map",
+		`{"attributes": []}`:                   "attributes must be a map, not an empty list; write {}",
+		`{"context": []}`:                      "in PHP, cast the array with (object)",
 		`{"Attributes": {}}`:                   `1:2: unknown key "Attributes" in a request; did you mean "attributes"?`,
 		`{"attributes": {"a": "1", "a": "2"}}`: `1:27: duplicate key "a"`,
 		`{"attributes": {"a": [1]}}`:           "a value of a must be text, not a number",

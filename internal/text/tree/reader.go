@@ -36,7 +36,10 @@ func (r *Reader) Mismatch(n *Node, what, want string) {
 
 // Map returns the entries of a map.
 func (r *Reader) Map(n *Node, what string) []Entry {
-	if n.Kind != Map {
+	switch {
+	case n.Kind == List && len(n.Items) == 0 && !n.Flow: // JSON's []
+		r.Errorf(n, "%s must be a map, not an empty list; write {} (in PHP, cast the array with (object))", what)
+	case n.Kind != Map:
 		r.Mismatch(n, what, "a map")
 	}
 	return n.Entries
