@@ -94,7 +94,7 @@ func (b *bench) proofs(ctx context.Context) error {
 		rows = append(rows, []string{"one edit among 200 services: " + r.subject(), fmt.Sprintf("%.3f", r.seconds())})
 		edits = append(edits, figure{r.seconds(), r.subject()})
 	}
-	b.section("Proofs", "The 200 services share a block list of 5,000.")
+	b.section("Proofs", "The large policy has 200 services, which share a block list of 5,000 values.")
 	b.table([]string{"`celauthz prove`", "seconds"}, rows)
 	b.atMost("seconds to prove, the median of small policies", 0.2, pairs...)
 	b.atMost("seconds to prove, one edit among 200 services", 5, edits...)

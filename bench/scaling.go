@@ -68,8 +68,8 @@ func (b *bench) scaleValues(ctx context.Context) error {
 		rows = append(rows, []string{w.Name, median(s[0]), median(s[1]), median(s[2]), times(first), times(second)})
 		growth = append(growth, figure{first, w.Name + ", 1 to 10"}, figure{second, w.Name + ", 10 to 100"})
 	}
-	b.section("Size of the request", "Every attribute gets more values. They meet no rule, and stand before each old one.")
-	b.table([]string{"ns per decision", "as it is", "10 times the values", "100 times", "1 to 10", "10 to 100"}, rows)
+	b.section("Size of the request", "Every attribute is padded with values that match no rule, placed so that they are read first.")
+	b.table([]string{"ns per decision", "as it is", "10 times the values", "100 times", "growth to 10", "from 10 to 100"}, rows)
 	b.atMost("time to decide, 10 times the values in a request", 12, growth...)
 	return nil
 }
