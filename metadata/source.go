@@ -47,11 +47,12 @@ func Find(ctx context.Context, source Source, role Role, entityID string) (*Enti
 		return sources.find(ctx, role, entityID)
 	}
 	e, err := lookup(ctx, source, entityID)
+	if unusable, ok := errors.AsType[*roleError](err); ok {
+		return unusable.record.inRole(role)
+	}
 	switch {
-	case err == ErrNotFound: //nolint:errorlint // the usual answer for an SP, which needs no unwrapping
-		return nil, err
 	case err != nil:
-		return inOtherRole(err, role)
+		return nil, err
 	case e == nil:
 		return nil, ErrNotFound
 	case e.serves(role):
@@ -60,14 +61,6 @@ func Find(ctx context.Context, source Source, role Role, entityID string) (*Enti
 		return e.record.inRole(role)
 	}
 	return nil, notInRole(role)
-}
-
-// inOtherRole is for an ID whose main role cannot be used: the other may be sound.
-func inOtherRole(err error, role Role) (*Entity, error) {
-	if unusable, ok := errors.AsType[*roleError](err); ok {
-		return unusable.record.inRole(role)
-	}
-	return nil, err
 }
 
 func (s Sources) find(ctx context.Context, role Role, entityID string) (*Entity, error) {

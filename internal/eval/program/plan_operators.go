@@ -254,17 +254,9 @@ func (p *planner) endsWithJoined(whole ast.Expr, parts []ast.Expr) fn[bool] {
 // textTest plans a test that reads no more than the shorter string.
 func textTest(test func(a, b string) bool) func(a, b fn[string]) code {
 	return func(a, b fn[string]) code {
-		return fn[bool](func(f *Frame) (bool, error) {
-			x, err := a(f)
-			if err != nil {
+		return binary(a, b, func(f *Frame, x, y string) (bool, error) {
+			if err := f.Meter.Pay(min(scanning(x), scanning(y))); err != nil {
 				return false, err
-			}
-			y, err := b(f)
-			if err != nil {
-				return false, err
-			}
-			if !f.Meter.Spend(min(scanning(x), scanning(y))) {
-				return false, f.Meter.Err()
 			}
 			return test(x, y), nil
 		})

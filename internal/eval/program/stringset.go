@@ -94,8 +94,8 @@ func (s *stringSet) hasAny(f *Frame, values ...string) (bool, error) {
 		return false, err
 	}
 	for rest := s.skipAbsent(values); len(rest) > 0; rest = s.skipAbsent(rest[1:]) {
-		if !f.Meter.Spend(perLookup + scanning(rest[0])) {
-			return false, f.Meter.Err()
+		if err := f.Meter.Pay(perLookup + scanning(rest[0])); err != nil {
+			return false, err
 		}
 		if s.has(rest[0]) {
 			return true, nil

@@ -1,8 +1,6 @@
 package linear
 
-import (
-	"unicode/utf8"
-)
+import "unicode/utf8"
 
 // openings are the pairs of bytes with which a match can begin, and perhaps some
 // more. While no thread is under way, a scan passes over all other pairs.
